@@ -1,0 +1,198 @@
+"""An ensemble of particles that follows a scenario through time."""
+
+import copy
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import DivergenceError, InputError
+from .integrator import Integrator
+from .kernel.loop import BLOCK, aligned_zeros
+from .kernel.noise import seed_generators
+from .models import MODELS
+from .parameters import Parameter, Values
+from .pool import core_count
+from .scenario import MAX_CHANGES, Change, Scenario
+
+THREADS = Parameter("threads", "", "Threads", 1, 1, 4096, whole=True)
+_TURN = 6_000_000  # particle-steps a thread takes before others get the pool: a few milliseconds
+_LEAST_STEPS = 16  # in a turn, so that a large ensemble is not bound by memory
+
+
+class Ensemble:
+    """Particles in motion. Its state depends on the scenario and the number of steps alone."""
+
+    def __init__(self, scenario: Scenario, threads: int | None = None) -> None:
+        self.scenario = scenario
+        self.threads = core_count() if threads is None else THREADS.parse(threads)
+        self._model = MODELS[scenario.model]
+        self._present = replace(scenario, changes=())
+        self._pending = deque(scenario.changes)
+        self._past: list[Change] | None = []  # None once there are too many to keep
+        self._steps = 0
+        self._since = 0.0, 0  # the time and step count at the last change
+        self._noisy = False
+        self._integrator = self._make_integrator()
+
+        blocks = -(-scenario.particles // BLOCK)
+        self._state = aligned_zeros(1 + len(self._model.fields), blocks * BLOCK, np.float32)
+        self._periods = aligned_zeros(1, blocks * BLOCK, np.int32)
+        noise_seed, start_seed = np.random.SeedSequence(scenario.seed).spawn(2)
+        self._generators = seed_generators(noise_seed, blocks)
+        self._begin(np.random.default_rng(start_seed))
+        self._apply_due_changes()
+
+    @property
+    def time(self) -> float:
+        """The simulated time."""
+        return self._since[0] + (self._steps - self._since[1]) * self.dt
+
+    @property
+    def dt(self) -> float:
+        """The present step, which follows the parameters unless the scenario fixes it."""
+        return self._integrator.dt
+
+    @property
+    def parameters(self) -> Values:
+        """The parameters now in force."""
+        return self._present.parameters
+
+    @property
+    def noisy(self) -> bool:
+        """Whether chance has played a part so far. If not, results have no statistical error."""
+        return self._noisy
+
+    @property
+    def x(self) -> NDArray[np.float64]:
+        """Unwrapped positions."""
+        count = self.scenario.particles
+        turns = np.add(self._periods[0, :count], self._state[0, :count], dtype=np.float64)
+        turns *= self.parameters["L"]
+        return turns
+
+    @property
+    def v(self) -> NDArray[np.float64]:
+        """Velocities, in a model that has them."""
+        return self._column("v")
+
+    @property
+    def e(self) -> NDArray[np.float64]:
+        """Depot energies, in a model that has them."""
+        return self._column("e")
+
+    def place(self, x: ArrayLike | None = None, **fields: ArrayLike) -> None:
+        """Put each particle where you want it: `place(x=..., v=..., e=...)`. Not recorded."""
+        count = self.scenario.particles
+        for name, given in fields.items() if x is None else {"x": x, **fields}.items():
+            if name not in ("x", *self._model.fields):
+                allowed = ", ".join(("x", *self._model.fields))
+                raise InputError(f"{self._model.name} stores no '{name}'. Allowed: {allowed}.")
+            values = np.asarray(given, dtype=float)
+            if values.shape not in ((), (count,)) or not np.isfinite(values).all():
+                raise InputError(f"{name} must be one finite number, or {count} of them.")
+            if name == "e" and (values < 0).any():
+                raise InputError("e is negative. Allowed: 0 or more.")
+            if name == "x":
+                whole, phase = np.divmod(values / self.parameters["L"], 1)
+                self._periods[0, :count], self._state[0, :count] = whole, phase
+            else:
+                self._state[1 + self._model.fields.index(name), :count] = values
+        self._state[:, count:] = self._state[:, :1]  # spare lanes do no more than a real particle
+
+    def change(self, **parameters: Any) -> None:
+        """Set parameters from now on, and record that in `recording()`."""
+        self._apply(parameters)
+        self._apply_due_changes()
+
+    def advance(self, steps: int) -> None:
+        """Take a number of steps, making the scenario's changes as their times come."""
+        while steps > 0:
+            steps -= self._take_turn(steps)
+
+    def advance_to(self, time: float, progress: Callable[[float], None] | None = None) -> None:
+        """Run to the step nearest `time`.
+
+        `progress` gets the time reached every few milliseconds, and may raise to stop the run.
+        """
+        while (steps := self._steps_until(time)) > 0:
+            self._take_turn(steps)
+            if progress:
+                progress(self.time)
+
+    def recording(self) -> Scenario:
+        """The scenario that replays this run exactly, with the changes made along the way."""
+        if self._past is None:
+            raise InputError(f"This run has had over {MAX_CHANGES} changes, too many to replay.")
+        return replace(self.scenario, changes=(*self._past, *self._pending))
+
+    def copy(self) -> "Ensemble":
+        """An independent ensemble in the same state, with the same future."""
+        twin = copy.copy(self)
+        twin._pending, twin._past = copy.copy(self._pending), copy.copy(self._past)
+        twin._generators = self._generators.copy()
+        twin._state = aligned_zeros(*self._state.shape, np.float32)
+        twin._periods = aligned_zeros(*self._periods.shape, np.int32)
+        twin._state[:], twin._periods[:] = self._state, self._periods
+        return twin
+
+    def _columns(self, stride: int = 1) -> dict[str, NDArray[Any]]:
+        """Every `stride`-th particle's stored and derived values. Stored ones are live views."""
+        rows = self._state[:, : self.scenario.particles : stride]
+        stored = dict(zip(("phase", *self._model.fields), rows, strict=True))
+        return {**stored, **self._model.observe(self.parameters, stored)}
+
+    def _column(self, name: str) -> NDArray[np.float64]:
+        if name not in (columns := self._columns()):
+            raise AttributeError(f"The {self._model.name} model has no {name}.")
+        return columns[name].astype(np.float64)
+
+    def _begin(self, random: np.random.Generator) -> None:
+        p, count = {**self.parameters, **self.scenario.start}, self.scenario.particles
+        self.place(p["x_start"] + p["x_spread"] * p["L"] * (np.arange(count) + 0.5) / count)
+        fields = {name: p.get(f"{name}_start", 0.0) for name in self._model.fields}
+        self.place(**fields | dict(self._model.begin(p, self._state[0, :count], random)))
+
+    def _make_integrator(self) -> Integrator:
+        return Integrator(self._model, self.parameters, self.scenario.method, self.scenario.dt)
+
+    def _steps_until(self, time: float) -> int:
+        return round((time - self._since[0]) / self.dt) - (self._steps - self._since[1])
+
+    def _apply(self, parameters: Values) -> None:
+        self._present = replace(self._present, parameters={**self.parameters, **parameters})
+        self._since = self.time, self._steps
+        self._integrator = self._make_integrator()
+        if self._past is not None:
+            values = {name: self.parameters[name] for name in parameters}
+            if self._past and self._past[-1].time == self.time:
+                values = {**self._past.pop().parameters, **values}
+            self._past.append(Change(self.time, values))
+            if len(self._past) + len(self._pending) > MAX_CHANGES:
+                self._past = None
+
+    def _apply_due_changes(self) -> None:
+        while self._pending and self._steps_until(self._pending[0].time) <= 0:
+            self._apply(self._pending.popleft().parameters)
+
+    def _take_turn(self, wanted: int) -> int:
+        """Take at most `wanted` steps in one go, and return how many."""
+        steps = min(wanted, max(_LEAST_STEPS, _TURN * self.threads // self._state.shape[1]))
+        if self._pending:
+            steps = min(steps, self._steps_until(self._pending[0].time))
+        done = self._steps - self._since[1]
+        times = self._since[0] + np.arange(done, done + steps) * self.dt
+        arrays = self._state, self._periods, self._generators
+        self._integrator.advance(arrays, times, self._steps, self.threads)
+        self._steps += steps
+        self._noisy |= self._integrator.noises > 0
+        if self.scenario.method == "euler" and not (np.abs(self._state) < 1e9).all():
+            raise DivergenceError(
+                f"Euler's method blew up before t = {self.time:g} with dt = {self.dt:g}. "
+                "Choose a smaller dt, or the default method."
+            )
+        self._apply_due_changes()
+        return steps

@@ -1,0 +1,1 @@
+"""The compiled core: vector arithmetic, noise, motion on the sawtooth and the stepping loop."""

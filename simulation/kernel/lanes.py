@@ -1,0 +1,216 @@
+"""Sixteen particles as one number.
+
+These numba types are LLVM vectors, so a step written with ordinary operators always runs on
+vector instructions: LLVM splits each vector to fit whichever processor it compiles for. Python
+scalars are narrowed to the vector's 32 bits, which keeps casts out of the physics.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+WIDTH = 16
+
+# The vectors exist in compiled code only, so these names inform the reader, not the type checker.
+Floats: TypeAlias = Any
+Words: TypeAlias = Any
+Mask: TypeAlias = Any
+
+
+class Vector(types.Type):
+    """The numba type of WIDTH values of one scalar type."""
+
+    def __init__(self, scalar: types.Type) -> None:
+        self.scalar = scalar
+        super().__init__(name=f"Vector({scalar})")
+
+
+FLOATS, WORDS, MASK = Vector(types.float32), Vector(types.int32), Vector(types.boolean)
+_LLVM = {
+    FLOATS: ir.VectorType(ir.FloatType(), WIDTH),
+    WORDS: ir.VectorType(ir.IntType(32), WIDTH),
+    MASK: ir.VectorType(ir.IntType(1), WIDTH),
+}
+_FUSE = ("contract",)
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Vector) -> None:
+        super().__init__(manager, kind, _LLVM[kind])
+
+
+def _spread(context: Any, builder: Any, value: Any, given: Any, wanted: Vector) -> Any:
+    """Copy a scalar into every lane; pass a vector through."""
+    if isinstance(given, Vector):
+        return value
+    empty = ir.Constant(_LLVM[wanted], ir.Undefined)
+    scalar = context.cast(builder, value, given, wanted.scalar)
+    first = builder.insert_element(empty, scalar, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, empty, ir.Constant(_LLVM[WORDS], [0] * WIDTH))
+
+
+def _binary(functions: list[Any], emitters: dict[Vector, Any], result: Vector | None) -> None:
+    """Teach numba an operator between two vectors, or between a vector and a scalar."""
+
+    def operand_type(*operands: Any) -> Vector | None:
+        vectors = {kind for kind in operands if isinstance(kind, Vector)}
+        return vectors.pop() if len(vectors) == 1 and vectors <= emitters.keys() else None
+
+    def typer(left: Any, right: Any) -> Vector | None:
+        kind = operand_type(left, right)
+        return kind and (result or kind)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = operand_type(*signature.args)
+        assert kind is not None
+        pairs = zip(values, signature.args, strict=True)
+        return emitters[kind](builder, *(_spread(context, builder, *pair, kind) for pair in pairs))
+
+    for function in functions:
+        type_callable(function)(lambda _context: typer)
+        lower_builtin(function, Vector, Vector)(lower)
+        for scalar in (types.Number, types.Boolean):
+            lower_builtin(function, Vector, scalar)(lower)
+            lower_builtin(function, scalar, Vector)(lower)
+
+
+def _instruction(name: str, **options: Any) -> Callable[..., Any]:
+    return lambda builder, left, right: getattr(builder, name)(left, right, **options)
+
+
+def _comparison(symbol: str) -> Callable[..., Any]:
+    return lambda builder, left, right: builder.fcmp_ordered(symbol, left, right)
+
+
+def _choice(symbol: str) -> Callable[..., Any]:
+    return lambda builder, a, b: builder.select(builder.fcmp_ordered(symbol, a, b), a, b)
+
+
+for _name, _emitters in {
+    "add": {FLOATS: _instruction("fadd", flags=_FUSE), WORDS: _instruction("add")},
+    "sub": {FLOATS: _instruction("fsub", flags=_FUSE), WORDS: _instruction("sub")},
+    "mul": {FLOATS: _instruction("fmul", flags=_FUSE)},
+    "truediv": {FLOATS: _instruction("fdiv")},
+    "and": {WORDS: _instruction("and_"), MASK: _instruction("and_")},
+    "or": {WORDS: _instruction("or_"), MASK: _instruction("or_")},
+    "xor": {WORDS: _instruction("xor"), MASK: _instruction("xor")},
+    "lshift": {WORDS: _instruction("shl")},
+    "rshift": {WORDS: _instruction("lshr")},
+}.items():
+    _binary([getattr(operator, f"__{i}{_name}__") for i in ("", "i")], _emitters, None)
+for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}.items():
+    _binary([getattr(operator, _name)], {FLOATS: _comparison(_symbol)}, MASK)
+_binary([min], {FLOATS: _choice("<")}, None)
+_binary([max], {FLOATS: _choice(">")}, None)
+
+
+def _unary(given: Vector, result: Any, emit: Callable[..., Any], function: Any = None) -> Any:
+    """Teach numba a function of one vector; without `function`, make and return a new one."""
+
+    def compiled_only(value: Any) -> Any:
+        raise TypeError("Vector functions can be called from compiled code only.")
+
+    function = function or compiled_only
+    type_callable(function)(lambda _context: lambda value: result if value == given else None)
+    lower_builtin(function, given)(lambda _context, builder, _sig, args: emit(builder, *args))
+    return function
+
+
+def _llvm_function(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, value: Any) -> Any:
+        kind = ir.FunctionType(value.type, [value.type])
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f32")
+        return builder.call(function, [value])
+
+    return emit
+
+
+def _conversion(name: str, target: Vector) -> Callable[..., Any]:
+    return lambda builder, value: getattr(builder, name)(value, _LLVM[target])
+
+
+def _any_set(builder: Any, mask: Any) -> Any:
+    bits = builder.bitcast(mask, ir.IntType(WIDTH))
+    return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+
+_unary(FLOATS, FLOATS, lambda builder, value: builder.fneg(value), operator.neg)
+_unary(FLOATS, FLOATS, _llvm_function("fabs"), abs)
+sqrt = _unary(FLOATS, FLOATS, _llvm_function("sqrt"))
+floor = _unary(FLOATS, FLOATS, _llvm_function("floor"))
+to_floats = _unary(WORDS, FLOATS, _conversion("sitofp", FLOATS))
+to_words = _unary(FLOATS, WORDS, _conversion("fptosi", WORDS))
+bits_of = _unary(FLOATS, WORDS, _conversion("bitcast", WORDS))
+from_bits = _unary(WORDS, FLOATS, _conversion("bitcast", FLOATS))
+any_lane = _unary(MASK, types.boolean, _any_set)
+
+
+@intrinsic
+def where(_typing: Any, mask: Any, if_true: Any, if_false: Any) -> Any:
+    """Choose lane by lane, like `numpy.where`."""
+    kind = WORDS if WORDS in (if_true, if_false) else FLOATS
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first, second = (_spread(context, builder, args[i], signature.args[i], kind) for i in (1, 2))
+        return builder.select(args[0], first, second)
+
+    return kind(mask, if_true, if_false), lower
+
+
+def _address(context: Any, builder: Any, kind: Any, array: Any, row: Any, column: Any) -> Any:
+    view = context.make_array(kind)(context, builder, array)
+    pointer = cgutils.get_item_pointer(context, builder, kind, view, [row, column])
+    return builder.bitcast(pointer, _LLVM[Vector(kind.dtype)].as_pointer())
+
+
+@intrinsic
+def load(_typing: Any, array: Any, row: Any, column: Any) -> Any:
+    """Read `array[row, column : column + WIDTH]`."""
+
+    def lower(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, array, *args), align=4)
+
+    return Vector(array.dtype)(array, types.intp, types.intp), lower
+
+
+@intrinsic
+def store(_typing: Any, array: Any, row: Any, column: Any, value: Any) -> Any:
+    """Write `array[row, column : column + WIDTH]`."""
+
+    def lower(context: Any, builder: Any, _signature: Any, args: Any) -> None:
+        builder.store(args[3], _address(context, builder, array, *args[:3]), align=4)
+
+    return types.none(array, types.intp, types.intp, Vector(array.dtype)), lower
+
+
+@intrinsic
+def load_rows(_typing: Any, array: Any, rows: Any, column: Any) -> Any:
+    """Read one vector from each of a tuple of rows."""
+    result = types.Tuple([FLOATS] * len(rows))
+
+    def lower(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        values = [
+            builder.load(_address(context, builder, array, args[0], row, args[2]), align=4)
+            for row in cgutils.unpack_tuple(builder, args[1], len(rows))
+        ]
+        return context.make_tuple(builder, result, values)
+
+    return result(array, rows, types.intp), lower
+
+
+@intrinsic
+def store_rows(_typing: Any, array: Any, rows: Any, column: Any, values: Any) -> Any:
+    """Write one vector to each of a tuple of rows."""
+
+    def lower(context: Any, builder: Any, _signature: Any, args: Any) -> None:
+        indices, vectors = (cgutils.unpack_tuple(builder, args[i], len(rows)) for i in (1, 3))
+        for row, vector in zip(indices, vectors, strict=True):
+            builder.store(vector, _address(context, builder, array, args[0], row, args[2]), align=4)
+
+    return types.none(array, rows, types.intp, types.Tuple([FLOATS] * len(rows))), lower

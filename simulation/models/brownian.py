@@ -1,0 +1,77 @@
+"""What the overdamped ratchets share: their step, and the drives that keep them moving."""
+
+import math
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..kernel.compiling import inline
+from ..kernel.lanes import Floats, where
+from ..kernel.loop import Forcing
+from ..kernel.motion import Constants, Position, creep, flank_at
+from ..parameters import FORCE, HEIGHT, LENGTH, Values
+from ..potential import flank_forces, short_flank
+from .model import Columns
+
+TRACK = (FORCE, HEIGHT, LENGTH)
+
+
+@inline
+def thermal_velocity(p: Constants, forcing: Forcing) -> Floats:
+    """sqrt(2 D) xi, held constant during the step."""
+    return math.sqrt(2.0 * p.D / p.h) * forcing.noise
+
+
+@inline
+def slide(x: Position, height: Any, push: Floats, p: Constants) -> Position:
+    """Advance dx/dt = -height U' + force + push."""
+    flank = flank_at(x, p)
+    push = push + p.force
+    return creep(x, flank, height * flank.force + push, height * flank.next_force + push, p)[0]
+
+
+def creeping_step(p: Values, speed: float, diffusion: float) -> float:
+    """A step in which neither drift nor diffusion covers much of a flank."""
+    flank = short_flank(p)
+    return min(0.05, 0.02 * flank / (speed + 1e-9), 0.002 * flank**2 / (diffusion + 1e-9))
+
+
+def sliding_step(p: Values, push: float, diffusion: float, drive_time: float) -> float:
+    """An accurate step for `slide`, under a drive of strength `push` and time `drive_time`."""
+    speed = max(abs(force) for force in flank_forces(p)) + abs(p["force"]) + push
+    return min(creeping_step(p, speed, diffusion), drive_time / 100)
+
+
+def cycle_angle(p: Values, times: NDArray[np.float64], h: float) -> NDArray[np.float64]:
+    """2 pi t / period, at the middle of each step."""
+    return 2 * np.pi * ((times + h / 2) / p["period"] % 1)
+
+
+# Each particle has its own random drive z, of unit variance and correlation exp(-t / tau).
+
+
+def begin_random_drive(p: Values, phase: NDArray[Any], random: np.random.Generator) -> Columns:
+    """Start z in its stationary distribution."""
+    z = random.standard_normal(len(phase))
+    return {"z": z if p["drive"] == "ou" else np.where(z > 0, 1.0, -1.0)}
+
+
+def random_drive_constants(p: Values, h: float) -> dict[str, float]:
+    """The constants of `next_drive`, exact for any step."""
+    forgotten = -math.expm1(-h / p["tau"])
+    return {
+        "smooth": float(p["drive"] == "ou"),
+        "forgotten": forgotten,
+        "renewed": math.sqrt(forgotten * (2 - forgotten)),
+        "flip_below": NormalDist().inv_cdf(forgotten / 2),
+    }
+
+
+@inline
+def next_drive(z: Floats, forcing: Forcing, p: Constants) -> Floats:
+    """z one step later: an Ornstein-Uhlenbeck process, or a sign that flips at random."""
+    if p.smooth:
+        return z + (p.renewed * forcing.second_noise - p.forgotten * z)
+    return where((z > 0.0) ^ (forcing.second_noise < p.flip_below), 1.0, -1.0)

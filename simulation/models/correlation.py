@@ -1,0 +1,43 @@
+"""The correlation ratchet: a random force with a memory."""
+
+from ..kernel.compiling import inline
+from ..kernel.lanes import Floats
+from ..kernel.loop import Forcing
+from ..kernel.motion import Constants, Position
+from ..parameters import ASYMMETRY, MEMORY, NOISE, Parameter
+from . import brownian
+from .brownian import next_drive, slide, thermal_velocity
+from .model import Model
+
+
+@inline
+def step(p: Constants, forcing: Forcing, x: Position, z: Floats) -> tuple[Position, Floats]:
+    """Slide under each particle's own random force."""
+    z = next_drive(z, forcing, p)
+    return slide(x, 1.0, p.amplitude * z + thermal_velocity(p, forcing), p), z
+
+
+MODEL = Model(
+    name="correlation",
+    title="Correlation ratchet",
+    summary="Each particle feels its own random force, of zero mean but with a memory: smooth "
+    "(ou, for Ornstein-Uhlenbeck) or jumping between two values (dichotomous).",
+    equations=(
+        r"\dot x = -U'(x) + z(t) + F + \sqrt{2D}\,\xi",
+        r"\langle z(t)\,z(0)\rangle = A^2 e^{-t/\tau}",
+    ),
+    parameters=(
+        NOISE,
+        ASYMMETRY,
+        Parameter("drive", "", "Random force", "ou", choices=("ou", "dichotomous")),
+        Parameter("amplitude", "A", "Random force strength", 1.5, 0, 10),
+        MEMORY,
+        *brownian.TRACK,
+    ),
+    fields=("z",),
+    step=step,
+    begin=brownian.begin_random_drive,
+    derive=brownian.random_drive_constants,
+    noises=lambda _: 2,
+    accurate_step=lambda p: brownian.sliding_step(p, p["amplitude"], p["D"], p["tau"]),
+)

@@ -1,0 +1,144 @@
+"""The paper's model: a particle that stores energy and turns it into motion."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .. import parameters as shared
+from ..kernel.compiling import inline
+from ..kernel.lanes import Floats, any_lane, floor, sqrt, where
+from ..kernel.loop import Forcing
+from ..kernel.motion import Constants, Position, either, flank_at, glide, moved
+from ..parameters import Parameter, Values
+from .inertia import SUBSTEPS, friction_step, growth_factor, mechanical_step, push
+from .model import Columns, Model
+
+State = tuple[Position, Floats, Floats]
+
+# A step is stiff if the velocity grows by more than this exponent, or the exponent itself moves
+# by more than the second figure within half of the step.
+_STIFF_GROWTH = 0.5
+_STIFF_CHANGE = 0.06
+
+
+@inline
+def _uptake(x: Position, p: Constants) -> Floats:
+    """q(x): q0 on the patch and 0 elsewhere."""
+    offset = x.phase - p.patch_start
+    return where(offset - floor(offset) <= p.patch_width, p.q0, 0.0)
+
+
+@inline
+def _relax(e: Floats, x: Position, drain: Any, h: float, p: Constants) -> Floats:
+    """mu de = (q - drain e) dt, in a second-order form that cannot overshoot q / drain."""
+    y = (h / p.mu) * drain
+    rate = (h / p.mu) * p.q0 - y * e
+    if p.patch_width < 1.0:
+        rate = (h / p.mu) * _uptake(x, p) - y * e
+    half = 1.0 + 0.5 * y
+    return max(e + rate * half / (1.0 + y * half), 0.0)
+
+
+@inline
+def _convert(v: Floats, e: Floats, h: float, p: Constants) -> tuple[Floats, Floats]:
+    """Conversion alone, in closed form: it moves energy from e to v and keeps the sum."""
+    kinetic = (0.5 * p.m) * v * v + 1e-24
+    stored = (p.eta * p.mu) * e
+    total = kinetic + stored
+    left = 1.0 / growth_factor((2.0 * p.d2 * h / (p.m * p.mu)) * total)
+    scale = total / (kinetic + stored * left)
+    return v * sqrt(scale), e * (left * scale)
+
+
+@inline
+def _stiff_step(p: Constants, force: Floats, x: Position, v: Floats, e: Floats) -> State:
+    """A step for a depot that empties in a burst. No part of it can create energy."""
+    h = p.h / SUBSTEPS
+    for _ in range(SUBSTEPS):
+        v, e = _convert(v, e, h / 2, p)
+        e = _relax(e, x, p.c, h / 2, p)
+        x, v = glide(x, v, -p.gamma0 * h / p.m, force, h, p)
+        e = _relax(e, x, p.c, h / 2, p)
+        v, e = _convert(v, e, h / 2, p)
+    return x, v, e
+
+
+@inline
+def step(p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats) -> State:
+    """Half a step of the depot, a step of the motion, half a step of the depot: second order."""
+    force = push(p, forcing)
+    pump = p.eta * p.d2 * p.h / p.m
+
+    e_half = _relax(e, x, p.c + p.d2 * (v * v), p.h / 2, p)
+    growth = pump * e_half - p.gamma0 * p.h / p.m
+    x_next, v_next = glide(x, v, growth, force, p.h, p)
+    e_next = _relax(e_half, x_next, p.c + p.d2 * (v_next * v_next), p.h / 2, p)
+
+    stiff = (growth > _STIFF_GROWTH) | (abs(e_half - e) > _STIFF_CHANGE / pump)
+    if any_lane(stiff):
+        x, v, e = _stiff_step(p, force, x, v, e)
+        return either(stiff, x, x_next), where(stiff, v, v_next), where(stiff, e, e_next)
+    return x_next, v_next, e_next
+
+
+@inline
+def euler_step(p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats) -> State:
+    """Euler-Maruyama: first order, blind to the kinks, and unstable at large steps."""
+    force = (p.eta * p.d2 * e - p.gamma0) * v + flank_at(x, p).force + push(p, forcing)
+    gain = _uptake(x, p) - (p.c + p.d2 * v * v) * e
+    return moved(x, (p.h / p.L) * v), v + (p.h / p.m) * force, e + (p.h / p.mu) * gain
+
+
+def _accurate_step(p: Values) -> float:
+    # Energy swings between the depot and the motion at this angular frequency.
+    exchange = math.sqrt(2 * p["eta"] * p["d2"] * (p["q0"] + p["D"] / p["m"]) / (p["m"] * p["mu"]))
+    return min(mechanical_step(p, p["eta"] * p["q0"]), 0.2 / (exchange + 1e-9))
+
+
+def _budget(p: Values, columns: Columns) -> dict[str, float]:
+    v, e = columns["v"], columns["e"]
+    fed = (columns["phase"] - p["patch_start"]) % 1 <= p["patch_width"] if p["patch_width"] < 1 else 1
+    mean_e = float(e.mean())
+    return {
+        "uptake": p["q0"] * float(np.mean(fed)),
+        "depot_loss": p["c"] * mean_e,
+        "conversion_loss": (1 - p["eta"]) * p["d2"] * float((v * v * e).mean()),
+        "depot_energy": p["mu"] * mean_e,
+    }
+
+
+MODEL = Model(
+    name="depot",
+    title="Energy depot",
+    summary="Each particle takes up energy, stores it, and spends it on speeding up.",
+    equations=(
+        r"\dot x = v",
+        r"m\dot v = (\eta d_2 e - \gamma_0)\,v - U'(x) + F + \sqrt{2D}\,\xi",
+        r"\mu\dot e = q(x) - c\,e - d_2 v^2 e",
+    ),
+    parameters=(
+        shared.CONVERSION,
+        shared.NOISE,
+        shared.ASYMMETRY,
+        shared.FRICTION,
+        shared.UPTAKE,
+        shared.LOSS,
+        shared.FORCE,
+        shared.HEIGHT,
+        shared.LENGTH,
+        shared.MASS,
+        shared.DEPOT_TIME,
+        Parameter("eta", "η", "Conversion efficiency", 1.0, 0, 1),
+        Parameter("patch_start", "x₁/L", "Feeding patch start", 0.0, 0, 1),
+        Parameter("patch_width", "w/L", "Feeding patch width", 1.0, 0.01, 1),
+    ),
+    fields=("v", "e"),
+    start=(shared.X_START, shared.X_SPREAD, shared.V_START, shared.E_START),
+    step=step,
+    euler_step=euler_step,
+    accurate_step=_accurate_step,
+    stable_step=friction_step,
+    depot_budget=_budget,
+    as_depot=lambda p: p,
+)

@@ -1,0 +1,58 @@
+"""The diffusion ratchet: the temperature oscillates."""
+
+import numpy as np
+
+from ..kernel.compiling import inline
+from ..kernel.lanes import Floats
+from ..kernel.loop import Forcing
+from ..kernel.motion import Constants, Position
+from ..parameters import ASYMMETRY, MEMORY, NOISE, PERIOD, Parameter, Values
+from . import brownian
+from .brownian import next_drive, slide, thermal_velocity
+from .model import Model
+
+
+@inline
+def step(p: Constants, forcing: Forcing, x: Position, z: Floats) -> tuple[Position, Floats]:
+    """Slide under noise of changing strength, and under a random force if there is one."""
+    push = forcing.drive * thermal_velocity(p, forcing)
+    if p.random_force:
+        z = next_drive(z, forcing, p)
+        push += p.random_force * z
+    return slide(x, 1.0, push, p), z
+
+
+def _random_force(p: Values) -> float:
+    return 0.0 if p["drive"] == "none" else p["z_amplitude"]
+
+
+def _accurate_step(p: Values) -> float:
+    drive_time = min(p["period"], p["tau"]) if _random_force(p) else p["period"]
+    hottest = p["D"] * (1 + p["amplitude"]) ** 2
+    return brownian.sliding_step(p, _random_force(p), hottest, drive_time)
+
+
+MODEL = Model(
+    name="diffusion",
+    title="Diffusion ratchet",
+    summary="The noise swells and fades, as if the bath were heated and cooled in turn.",
+    equations=(r"\dot x = -U'(x) + z(t) + F + \big[1 + A\sin(2\pi t/T)\big]\sqrt{2D}\,\xi",),
+    parameters=(
+        NOISE,
+        ASYMMETRY,
+        Parameter("amplitude", "A", "Noise swing", 0.9, 0, 2),
+        PERIOD,
+        *brownian.TRACK,
+        Parameter("drive", "", "Random force z(t)", "none", choices=("none", "ou", "dichotomous")),
+        Parameter("z_amplitude", "|z|", "Random force strength", 1.0, 0, 10),
+        MEMORY,
+    ),
+    main=4,
+    fields=("z",),
+    step=step,
+    begin=brownian.begin_random_drive,
+    derive=lambda p, h: {**brownian.random_drive_constants(p, h), "random_force": _random_force(p)},
+    noises=lambda p: 2 if _random_force(p) else int(p["D"] > 0),
+    drive=lambda p, times, h: 1 + p["amplitude"] * np.sin(brownian.cycle_angle(p, times, h)),
+    accurate_step=_accurate_step,
+)

@@ -1,0 +1,61 @@
+"""A depot held at e0, converted with an efficiency that falls with speed."""
+
+from .. import parameters as shared
+from ..parameters import Parameter, Values
+from . import pumped
+from .inertia import friction_step
+from .model import Columns, Model
+
+
+def _friction(p: Values) -> dict[str, float]:
+    return {"pump": p["eta1"] * p["d2"] * p["e0"], "saturation": p["eta2"]}
+
+
+def _budget(p: Values, columns: Columns) -> dict[str, float]:
+    squared = columns["v"] ** 2
+    drawn = p["d2"] * p["e0"] * squared  # and replaced at once, since the depot stays at e0
+    wasted = drawn * (1 - p["eta1"] / (1 + p["eta2"] * squared))
+    return {
+        "uptake": float(drawn.mean()),
+        "depot_loss": 0.0,
+        "conversion_loss": float(wasted.mean()),
+        "depot_energy": 0.0,
+    }
+
+
+def _as_depot(p: Values) -> Values:
+    power = _friction(p)["pump"] / p["eta2"]
+    return {**p, "q0": power, "d2": p["eta2"], "c": 1.0, "mu": 0.0, "eta": 1.0}
+
+
+MODEL = Model(
+    name="efficiency",
+    title="Fixed depot (efficiency)",
+    summary="The depot never empties, but converting it grows less efficient with speed.",
+    equations=(
+        r"\dot x = v",
+        r"m\dot v = -\Big(\gamma_0 - \frac{\eta_1 d_2 e_0}{1 + \eta_2 v^2}\Big) v - U'(x) + F"
+        r" + \sqrt{2D}\,\xi",
+    ),
+    parameters=(
+        shared.CONVERSION,
+        shared.NOISE,
+        shared.ASYMMETRY,
+        shared.FRICTION,
+        Parameter("e0", "e₀", "Depot energy", 1.0, 0, 100, log_from=0.01),
+        Parameter("eta1", "η₁", "Efficiency at rest", 1.0, 0, 1),
+        Parameter("eta2", "η₂", "Efficiency fall-off", 1.0, 0.01, 1000, log_from=0.01),
+        shared.FORCE,
+        shared.HEIGHT,
+        shared.LENGTH,
+        shared.MASS,
+    ),
+    fields=("v",),
+    start=(shared.X_START, shared.X_SPREAD, shared.V_START),
+    step=pumped.step,
+    derive=lambda p, _: _friction(p),
+    accurate_step=lambda p: pumped.accurate_step(p, **_friction(p)),
+    stable_step=friction_step,
+    depot_budget=_budget,
+    as_depot=_as_depot,
+)

@@ -1,0 +1,68 @@
+"""The flashing ratchet: the sawtooth is switched on and off."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..kernel.compiling import inline
+from ..kernel.lanes import Floats, where
+from ..kernel.loop import Forcing
+from ..kernel.motion import Constants, Position
+from ..parameters import ASYMMETRY, MEMORY, NOISE, PERIOD, Parameter, Values
+from . import brownian
+from .brownian import next_drive, slide, thermal_velocity
+from .model import Columns, Model
+
+
+@inline
+def step(p: Constants, forcing: Forcing, x: Position, z: Floats) -> tuple[Position, Floats]:
+    """Slide on a sawtooth that follows the clock, or each particle's own switch."""
+    if p.random:
+        z = next_drive(z, forcing, p)
+        return slide(x, where(z > 0.0, 1.0, 0.0), thermal_velocity(p, forcing), p), z
+    return slide(x, forcing.drive, thermal_velocity(p, forcing), p), z
+
+
+def _share_on(p: Values, times: NDArray[np.float64], h: float) -> NDArray[np.float64]:
+    """The part of each step for which the sawtooth is on."""
+    period = p["period"]
+    cycles, rest = np.divmod(times % period + np.array([[0.0], [h]]), period)
+    time_on = cycles * period / 2 + np.minimum(rest, period / 2)
+    return (time_on[1] - time_on[0]) / h
+
+
+def _landscape(p: Values, drive: float, columns: Columns) -> tuple[Any, Any]:
+    return (columns["z"] > 0 if p["drive"] == "random" else drive), p["force"]
+
+
+def _accurate_step(p: Values) -> float:
+    return brownian.sliding_step(p, 0, p["D"], p["period" if p["drive"] == "periodic" else "tau"])
+
+
+MODEL = Model(
+    name="flashing",
+    title="Flashing ratchet",
+    summary="The sawtooth switches on and off: by the clock (period), or at random for each "
+    "particle (tau). Particles spread while it is off, and the wells collect them again.",
+    equations=(r"\dot x = -z(t)\,U'(x) + F + \sqrt{2D}\,\xi", r"z(t) \in \{0, 1\}"),
+    parameters=(
+        NOISE,
+        ASYMMETRY,
+        Parameter("drive", "", "Switching", "periodic", choices=("periodic", "random")),
+        PERIOD,
+        MEMORY,
+        *brownian.TRACK,
+    ),
+    fields=("z",),
+    step=step,
+    begin=brownian.begin_random_drive,
+    derive=lambda p, h: {
+        **brownian.random_drive_constants(p, h),
+        "random": float(p["drive"] == "random"),
+    },
+    noises=lambda p: 2 if p["drive"] == "random" else int(p["D"] > 0),
+    drive=_share_on,
+    accurate_step=_accurate_step,
+    landscape=_landscape,
+)

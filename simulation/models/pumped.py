@@ -1,0 +1,56 @@
+"""The step for friction gamma0 - pump / (1 + saturation v^2), which two reductions share."""
+
+import math
+
+from ..kernel.compiling import inline
+from ..kernel.lanes import Floats, any_lane, sqrt, where
+from ..kernel.loop import Forcing
+from ..kernel.motion import Constants, Position, either, flank_at, glide
+from ..parameters import Values
+from .inertia import SUBSTEPS, growth_factor, mechanical_step, push
+
+_STIFF_GROWTH = 0.5
+_SMALLEST_STEP = 0.002  # below this, stiff steps take over near v = 0
+
+
+@inline
+def _growth(v: Floats, p: Constants) -> Floats:
+    """Minus the friction, times h / m."""
+    return (p.pump * p.h / p.m) / (1.0 + p.saturation * (v * v)) - p.gamma0 * p.h / p.m
+
+
+@inline
+def _pump(v: Floats, h: float, p: Constants) -> Floats:
+    """The pump alone: exponential growth at first, and never more than its full power."""
+    unsaturated = growth_factor(0.0 * v + 2.0 * p.pump * h / p.m) - 1.0
+    full_power = 2.0 * p.pump * h / (p.m * p.saturation)
+    return v * sqrt(1.0 + 1.0 / (1.0 / unsaturated + v * v / full_power))
+
+
+@inline
+def step(p: Constants, forcing: Forcing, x: Position, v: Floats) -> tuple[Position, Floats]:
+    """A step with the friction taken at the predicted midpoint: second order."""
+    force = push(p, forcing)
+    growth = _growth(v, p)
+    kick = growth * v + (p.h / p.m) * (flank_at(x, p).force + force)
+    midpoint_growth = _growth(v + 0.5 * kick, p)
+    x_next, v_next = glide(x, v, midpoint_growth, force, p.h, p)
+
+    if p.pump * p.h / p.m > _STIFF_GROWTH:
+        stiff = (max(growth, midpoint_growth) > _STIFF_GROWTH) | (v * v_next < 0.0)
+        if any_lane(stiff):
+            h = p.h / SUBSTEPS
+            for _ in range(SUBSTEPS):
+                x, v = glide(x, _pump(v, h / 2, p), -p.gamma0 * h / p.m, force, h, p)
+                v = _pump(v, h / 2, p)
+            return either(stiff, x, x_next), where(stiff, v, v_next)
+    return x_next, v_next
+
+
+def accurate_step(p: Values, pump: float, saturation: float) -> float:
+    """A step that also resolves the negative friction around v = 0."""
+    if pump == 0:
+        return mechanical_step(p, 0.0)
+    noise_width = p["m"] ** 2 / (saturation * p["D"]) if p["D"] > 0 else math.inf
+    resolved = min(0.2 * p["m"] / pump, 0.05 * noise_width)
+    return min(mechanical_step(p, pump / saturation), max(resolved, _SMALLEST_STEP * p["m"]))

@@ -1,0 +1,77 @@
+"""Parameters, declared once: sliders, options, links, files and help all derive from these."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from .errors import InputError, quoted
+from .parsing import format_number, parse_number
+
+# By name: a float, or a word for a parameter that has choices.
+Values: TypeAlias = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A setting with its meaning and its range."""
+
+    name: str
+    symbol: str
+    label: str
+    default: float | str
+    low: float = 0.0
+    high: float = 1.0
+    log_from: float | None = None  # where a logarithmic slider starts; below it comes `low`
+    choices: tuple[str, ...] = ()
+    whole: bool = False
+
+    @property
+    def allowed(self) -> str:
+        """The range in words."""
+        if self.choices:
+            return ", ".join(self.choices)
+        return f"{format_number(self.low)} to {format_number(self.high)}"
+
+    def parse(self, given: object) -> Any:
+        """The value that a number or a text stands for, or an InputError that says why not."""
+        if self.choices:
+            word = str(given).strip().lower()
+            if word in self.choices:
+                return word
+            raise InputError(f"{self.name} = {quoted(given)} is unknown. Allowed: {self.allowed}.")
+        try:
+            value = parse_number(self.name, given, self.whole)
+        except InputError as error:
+            raise InputError(f"{error} Allowed: {self.allowed}.") from None
+        if not self.low <= value <= self.high:
+            raise InputError(
+                f"{self.name} = {quoted(given)} is out of range. Allowed: {self.allowed}."
+            )
+        return int(value) if self.whole else value
+
+
+CONVERSION = Parameter("d2", "d₂", "Energy conversion", 1.0, 0, 50, log_from=0.01)
+NOISE = Parameter("D", "D", "Noise strength", 0.1, 0, 2, log_from=1e-5)
+ASYMMETRY = Parameter("a", "a", "Asymmetry", 2.0, 0.1, 10, log_from=0.1)
+FRICTION = Parameter("gamma0", "γ₀", "Friction", 0.2, 0.01, 50, log_from=0.01)
+UPTAKE = Parameter("q0", "q₀", "Energy uptake", 1.0, 0, 20, log_from=0.01)
+LOSS = Parameter("c", "c", "Depot leak", 0.1, 0, 10, log_from=0.001)
+MASS = Parameter("m", "m", "Mass", 1.0, 0.1, 10, log_from=0.1)
+DEPOT_TIME = Parameter("mu", "μ", "Depot slowness", 1.0, 0.001, 10, log_from=0.001)
+FORCE = Parameter("force", "F", "Outside force", 0.0, -10, 10)
+LENGTH = Parameter("L", "L", "Tooth length", 12.0, 1, 100, log_from=1)
+HEIGHT = Parameter("U0", "U₀", "Tooth height", 7.0, 0, 50)
+PERIOD = Parameter("period", "T", "Drive period", 30.0, 0.1, 1000, log_from=0.1)
+MEMORY = Parameter("tau", "τ", "Correlation time", 20.0, 0.05, 1000, log_from=0.05)
+
+X_START = Parameter("x_start", "x(0)", "Start position", 0.0, -1e9, 1e9)
+X_SPREAD = Parameter("x_spread", "Δx/L", "Start spread", 1.0, 0, 1)
+V_START = Parameter("v_start", "v(0)", "Start velocity", 0.0, -100, 100)
+E_START = Parameter("e_start", "e(0)", "Start energy", 0.0, 0, 1e5, log_from=0.01)
+
+PARTICLES = Parameter("particles", "N", "Particles", 10_000, 1, 1e8, log_from=1, whole=True)
+SEED = Parameter("seed", "", "Seed", 1, 0, 2**32 - 1, whole=True)
+METHOD = Parameter("method", "", "Method", "default", choices=("default", "euler"))
+STEP = Parameter("dt", "Δt", "Step", 0.01, 1e-6, 0.5, log_from=1e-6)
+T_BURN = Parameter("t_burn", "", "Time before measuring", 500.0, 0, 1e9)
+T_END = Parameter("t_end", "", "End time", 1000.0, 1e-6, 1e9)

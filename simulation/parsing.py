@@ -1,0 +1,41 @@
+"""Numbers as people type them. Fields, links, options and files all read through here."""
+
+import math
+import numbers
+import re
+
+from .errors import InputError, quoted
+
+_MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2012\u2013\ufe63\uff0d", "-"))
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,]\d{3})+", re.ASCII)
+
+
+def parse_number(name: str, given: object, whole: bool = False) -> float:
+    """Read a finite number, with a decimal point or a decimal comma.
+
+    `10,000` could be ten or ten thousand, so it is refused. So is `10.000` where a whole number
+    is wanted.
+    """
+    if isinstance(given, numbers.Real) and not isinstance(given, bool):
+        try:
+            value = float(given)
+        except OverflowError:
+            value = math.inf
+    else:
+        text = str(given).strip().translate(_MINUS_SIGNS)
+        if _GROUPED.fullmatch(text) and (whole or "," in text):
+            digits = re.sub("[.,]", "", text)
+            decimal = "" if whole else f", or {text.replace(',', '.')} with a decimal point"
+            raise InputError(f"{name} = {quoted(given)} is ambiguous: write {digits}{decimal}.")
+        value = float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{name} = {quoted(given)} is not a finite number.")
+    if whole and value != int(value):
+        raise InputError(f"{name} = {quoted(given)} is not a whole number.")
+    return value + 0.0  # no negative zero
+
+
+def format_number(value: float) -> str:
+    """The shortest text that `parse_number` reads back as exactly this value."""
+    return repr(float(value)).removesuffix(".0").replace("e+", "e")

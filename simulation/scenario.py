@@ -1,0 +1,169 @@
+"""A scenario: everything that determines a run, as one checked and immutable value."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from .errors import InputError, quoted, unknown
+from .models import MODELS
+from .models.model import Model
+from .parameters import METHOD, PARTICLES, SEED, STEP, T_BURN, T_END, Parameter, Values
+
+RUN_SETTINGS = {item.name: item for item in (PARTICLES, SEED, METHOD, STEP, T_BURN, T_END)}
+MAX_CHANGES = 20_000
+_OPTIONAL = ("dt", "t_burn")  # None, "" or "auto" leaves these to the engine
+_CHANGE_TIME = replace(T_BURN, name="A change's time")
+
+
+class Change(NamedTuple):
+    """New values for some parameters, from a time on."""
+
+    time: float
+    parameters: Values
+
+
+class _Frozen(dict[str, Any]):
+    """A dict that refuses edits, which would get round a scenario's checks."""
+
+    def _refuse(self, *_: object, **__: object) -> Any:
+        raise TypeError("A scenario is immutable: use scenario.with_settings(...).")
+
+    __setitem__ = __delitem__ = __ior__ = _refuse
+    update = pop = popitem = clear = setdefault = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Frozen, (dict(self),)
+
+
+def find_model(name: object) -> Model:
+    """The model of that name."""
+    if (key := str(name).strip().lower()) not in MODELS:
+        raise unknown("model", name, MODELS)
+    return MODELS[key]
+
+
+def _misplaced(name: object, model: Model, allowed: Iterable[str]) -> InputError:
+    owners = [
+        other.name
+        for other in MODELS.values()
+        if any(item.name == name for item in (*other.parameters, *other.start))
+    ]
+    if not owners:
+        return unknown("setting", name, allowed)
+    if model.name in owners:
+        return InputError(f"{quoted(name)} cannot be set here. Allowed: {', '.join(allowed)}.")
+    return InputError(
+        f"The {model.name} model has no {quoted(name)}, which belongs to {', '.join(owners)}. "
+        f"Allowed: {', '.join(allowed)}."
+    )
+
+
+def _parse_all(given: Values, declared: Iterable[Parameter], model: Model) -> dict[str, Any]:
+    known = {item.name: item for item in declared}
+    for name in given:
+        if name not in known:
+            raise _misplaced(name, model, known)
+    return {name: known[name].parse(value) for name, value in given.items()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """A model with its parameters, start, seed, size and schedule.
+
+    What is left out takes its default. Numbers may be given as text. Anything that cannot be run
+    raises InputError. Without `dt` the engine picks the step; without `t_burn` the current is
+    measured over the second half of the run.
+    """
+
+    model: str = "depot"
+    parameters: Values = field(default_factory=dict)
+    start: Values = field(default_factory=dict)
+    particles: int = 10_000
+    seed: int = 1
+    changes: tuple[Change, ...] = ()
+    method: str = "default"
+    dt: float | None = None
+    t_burn: float | None = None
+    t_end: float = 1000.0
+    title: str = ""
+    description: str = ""
+
+    def __post_init__(self) -> None:
+        model = find_model(self.model)
+        parsed: dict[str, Any] = {"model": model.name}
+        for group, declared in (("parameters", model.parameters), ("start", model.start)):
+            defaults = {item.name: item.default for item in declared}
+            parsed[group] = _Frozen(defaults | _parse_all(getattr(self, group), declared, model))
+        for name, setting in RUN_SETTINGS.items():
+            given = getattr(self, name)
+            automatic = name in _OPTIONAL and str(given).strip().lower() in ("none", "", "auto")
+            parsed[name] = None if automatic else setting.parse(given)
+        if len(self.changes) > MAX_CHANGES:
+            raise InputError(f"{len(self.changes)} changes are too many. Allowed: {MAX_CHANGES}.")
+        changes = (
+            Change(_CHANGE_TIME.parse(time), _Frozen(_parse_all(values, model.parameters, model)))
+            for time, values in self.changes
+        )
+        parsed["changes"] = tuple(sorted(changes, key=lambda change: change.time))
+        for name, value in parsed.items():
+            object.__setattr__(self, name, value)
+        self._check(model)
+
+    def _check(self, model: Model) -> None:
+        if self.t_burn is not None and self.t_burn >= self.t_end:
+            raise InputError(
+                f"t_burn = {self.t_burn:g} leaves no time to measure. "
+                f"Allowed: less than t_end = {self.t_end:g}."
+            )
+        if self.method == "euler" and model.euler_step is None:
+            offering = ", ".join(name for name, other in MODELS.items() if other.euler_step)
+            raise InputError(f"method = 'euler' is for {offering} only, not for {model.name}.")
+        values = {**self.parameters, **self.start}
+        for change in (Change(0, {}), *self.changes):
+            values.update(change.parameters)
+            model.check(values)
+            limit = model.stable_step(values)
+            if self.method != "euler" and self.dt is not None and self.dt > limit:
+                raise InputError(
+                    f"dt = {self.dt:g} is too long for this friction. Allowed: up to {limit:g}."
+                )
+
+    def settings(self) -> dict[str, Any]:
+        """The model, parameters, start values and run settings under their flat names."""
+        run = {name: getattr(self, name) for name in RUN_SETTINGS}
+        return {"model": self.model, **self.parameters, **self.start, **run}
+
+    def with_settings(self, settings: Mapping[str, Any] | None = None, **more: Any) -> "Scenario":
+        """A copy with some of `settings()` replaced.
+
+        A new `model` keeps the values that it shares with the old one. A `t_end` that falls
+        before the old `t_burn` brings that back to its default.
+        """
+        given = {**(settings or {}), **more}
+        model = find_model(given.pop("model", self.model))
+        run = {name: given.pop(name) for name in RUN_SETTINGS if name in given}
+        if "t_end" in run and self.t_burn is not None and T_END.parse(run["t_end"]) <= self.t_burn:
+            run.setdefault("t_burn", None)
+        if model.euler_step is None:
+            run.setdefault("method", "default")
+        given = _parse_all(given, (*model.parameters, *model.start), model)
+        old = MODELS[self.model]
+        shared = {item.name for item in (*old.parameters, *old.start) if item in declared(model)}
+
+        def kept(values: Values) -> dict[str, Any]:
+            return {name: value for name, value in values.items() if name in shared}
+
+        values = kept({**self.parameters, **self.start}) | given
+        return replace(
+            self,
+            model=model.name,
+            parameters={name: values.pop(name) for name in model.defaults if name in values},
+            start=values,
+            changes=tuple(Change(t, kept(new)) for t, new in self.changes if kept(new)),
+            **run,
+        )
+
+
+def declared(model: Model) -> tuple[Parameter, ...]:
+    """Every setting that a scenario of this model takes, other than the model itself."""
+    return (*model.parameters, *model.start, *RUN_SETTINGS.values())
