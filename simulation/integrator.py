@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from .kernel.loop import BLOCK, Kernel, aligned_zeros, build_kernel
+from .kernel.loop import BLOCK, Kernel, build_kernel, make_scratch
 from .models.model import Model
 from .parameters import Values
 from .pool import run_together
@@ -42,6 +42,7 @@ class Integrator:
         self.dt = dt or default_step(model, p)
         self.noises = model.noises(p)
         self._model, self._p = model, p
+        self._quick = method == "default" and model.quick_holds(p, self.dt)
         rising, falling = flank_forces(p)
         constants = {
             **{item.name: p[item.name] for item in model.parameters if not item.choices},
@@ -55,7 +56,7 @@ class Integrator:
         with self._building:
             if (model, method) not in _kernels:
                 step = model.euler_step if method == "euler" else model.step
-                _kernels[model, method] = build_kernel(step, list(constants), len(model.fields))
+                _kernels[model, method] = build_kernel(step, model.quick_step, list(constants), len(model.fields))
         self._kernel = _kernels[model, method]
 
     def drive(self, times: NDArray[np.float64]) -> NDArray[np.float32]:
@@ -74,13 +75,13 @@ class Integrator:
         """Take the steps that begin at `times`, on the state, periods and generators in place."""
         blocks = arrays[0].shape[1] // BLOCK
         parts = max(1, min(threads, blocks, blocks * BLOCK * len(times) // _WORTH_A_THREAD))
-        shared = (self._constants, self.drive(times), self.noises, steps_before)
+        shared = (self._constants, self.drive(times), self.noises, self._quick, steps_before)
         run_together(
             [
                 partial(
                     self._kernel,
                     *arrays,
-                    aligned_zeros(2, BLOCK, np.float32),
+                    make_scratch(len(arrays[0])),
                     *shared,
                     blocks * part // parts,
                     blocks * (part + 1) // parts,

@@ -9,22 +9,23 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Without numba's runtime nothing can be allocated, and no reference counts are kept. They are
+# atomic operations on arrays that the threads share, which makes the threads wait for each other.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+
 
 def inline(function: Function) -> Function:
     """Compile a function of vectors, to be merged into the kernel that calls it."""
-    compile_it = numba.njit(
-        forceinline=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True
-    )
-    return cast(Function, compile_it(function))
+    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
 
 
 def compiled(function: Function, cache: bool = True) -> Function:
     """Compile a serial function that releases the GIL, cached on disk where a folder allows it."""
-    options = {"nogil": True, "error_model": "numpy"}
     try:
-        return cast(Function, numba.njit(cache=cache, **options)(function))
+        return cast(Function, numba.njit(nogil=True, cache=cache, **_OPTIONS)(function))
     except RuntimeError:  # numba found no writable folder
-        return cast(Function, numba.njit(**options)(function))
+        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
 
 
 def fingerprint(files: Iterable[Path], *words: str) -> str:

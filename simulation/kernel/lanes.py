@@ -1,4 +1,4 @@
-"""Sixteen particles as one number.
+"""Thirty-two particles as one number.
 
 These numba types are LLVM vectors, so a step written with ordinary operators always runs on
 vector instructions: LLVM splits each vector to fit whichever processor it compiles for. Python
@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-WIDTH = 16
+WIDTH = 32  # two AVX-512 registers, so that one works while the other waits
 
 # The vectors exist in compiled code only, so these names inform the reader, not the type checker.
 Floats: TypeAlias = Any
@@ -135,9 +135,12 @@ def _conversion(name: str, target: Vector) -> Callable[..., Any]:
     return lambda builder, value: getattr(builder, name)(value, _LLVM[target])
 
 
+def _as_integer(builder: Any, mask: Any) -> Any:
+    return builder.bitcast(mask, ir.IntType(WIDTH))
+
+
 def _any_set(builder: Any, mask: Any) -> Any:
-    bits = builder.bitcast(mask, ir.IntType(WIDTH))
-    return builder.icmp_unsigned("!=", bits, bits.type(0))
+    return builder.icmp_unsigned("!=", _as_integer(builder, mask), ir.IntType(WIDTH)(0))
 
 
 _unary(FLOATS, FLOATS, lambda builder, value: builder.fneg(value), operator.neg)
@@ -149,6 +152,7 @@ to_words = _unary(FLOATS, WORDS, _conversion("fptosi", WORDS))
 bits_of = _unary(FLOATS, WORDS, _conversion("bitcast", WORDS))
 from_bits = _unary(WORDS, FLOATS, _conversion("bitcast", FLOATS))
 any_lane = _unary(MASK, types.boolean, _any_set)
+lane_bits = _unary(MASK, types.uint32, _as_integer)
 
 
 @intrinsic

@@ -8,14 +8,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from .compiling import compiled, fingerprint, inline
-from .lanes import WIDTH, Floats, load, load_rows, store, store_rows, where
+from .lanes import WIDTH, Floats, Mask, lane_bits, load, load_rows, store, store_rows, where
 from .motion import Position
 from .noise import fill_normal
 
-BLOCK = 256  # particles that stay in the first-level cache for all the steps of one call
+BLOCK = 512  # particles that stay in the first-level cache for all the steps of one call
 _FLUSH_EVERY = 32
 _NEGLIGIBLE = 1e-15
 
@@ -30,11 +31,26 @@ class Forcing(NamedTuple):
     second_noise: Floats  # more of them, for a model that asks for two
 
 
+class Batch(NamedTuple):
+    """Particles from column `start` of `state` and `periods`, with their noise from column 0."""
+
+    state: NDArray[np.float32]
+    periods: NDArray[np.int32]
+    noise: NDArray[np.float32]
+    rows: int
+    start: int
+
+
 def aligned_zeros(rows: int, columns: int, dtype: Any) -> NDArray[Any]:
     """An array of 32-bit items whose vectors do not straddle cache lines."""
     flat = np.zeros(rows * columns + WIDTH, dtype)
-    skip = -flat.ctypes.data % (4 * WIDTH) // 4
+    skip = -flat.ctypes.data % 64 // 4
     return flat[skip : skip + rows * columns].reshape(rows, columns)
+
+
+def make_scratch(rows: int) -> tuple[NDArray[np.float32], NDArray[np.int32]]:
+    """One thread's working memory, for a state of so many rows."""
+    return aligned_zeros(4 + rows, BLOCK, np.float32), aligned_zeros(3, BLOCK, np.int32)
 
 
 @inline
@@ -46,48 +62,114 @@ def _flush(state: NDArray[np.float32], start: int) -> None:
             store(state, row, column, where(abs(value) < _NEGLIGIBLE, 0.0, value))
 
 
-# `build_kernel` gives each model a copy of `_advance` in which these three are its own.
+# `build_kernel` gives each model a copy of `_advance` in which these are its own.
 _step: Any = None
+_quick_step: Any = None
 _Constants: Any = None
 _FIELD_ROWS: tuple[int, ...] = ()
+
+
+@inline
+def _no_quick_step(p: Any, forcing: Forcing, *state: Any) -> tuple[Mask, Any]:
+    return forcing.noise > 0.0, state
+
+
+@inline
+def _read(batch: Batch, rows: tuple[int, ...], drive: float, lane: int) -> tuple[Any, ...]:
+    """The arguments of a step, after the constants, for one vector of a batch."""
+    at = batch.start + lane
+    forcing = Forcing(drive, load(batch.noise, 0, lane), load(batch.noise, 1, lane))
+    x = Position(load(batch.state, 0, at), load(batch.periods, 0, at))
+    return (forcing, x) + load_rows(batch.state, rows, at)  # noqa: RUF005 - numba needs the +
+
+
+@inline
+def _gather(block: Batch, doubts: NDArray[np.uint32], lanes: NDArray[Any], spare: Batch) -> int:
+    """Copy the doubted particles next to each other, note their lanes, and count them."""
+    count = 0
+    for word in range(0, len(doubts), 2):
+        bits = np.uint64(doubts[word]) | np.uint64(doubts[word + 1]) << np.uint64(WIDTH)
+        while bits:
+            lanes[count] = word * WIDTH + trailing_zeros(bits)
+            bits &= bits - np.uint64(1)
+            count += 1
+    for slot in range(np.uint64(count)):
+        lane = lanes[slot]
+        at = np.uint64(block.start) + lane
+        for row in range(block.rows):
+            spare.state[row, slot] = block.state[row, at]
+        spare.periods[0, slot] = block.periods[0, at]
+        spare.noise[0, slot], spare.noise[1, slot] = block.noise[0, lane], block.noise[1, lane]
+    return count
+
+
+@inline
+def _scatter(spare: Batch, lanes: NDArray[Any], count: int, block: Batch) -> None:
+    """Put gathered particles back, and clear their slots, so that no stale state slows a later step."""
+    for slot in range(np.uint64(count)):
+        at = np.uint64(block.start) + lanes[slot]
+        for row in range(block.rows):
+            block.state[row, at] = spare.state[row, slot]
+        block.periods[0, at] = spare.periods[0, slot]
+    for lane in range(0, count, WIDTH):
+        for row in range(block.rows):
+            store(spare.state, row, lane, 0.0 * load(spare.noise, 0, lane))
 
 
 def _advance(
     state: NDArray[np.float32],
     periods: NDArray[np.int32],
     generators: NDArray[np.int32],
-    noise: NDArray[np.float32],
+    scratch: tuple[NDArray[np.float32], NDArray[np.int32]],
     constants: tuple[float, ...],
     drive: NDArray[np.float32],
     noises: int,
+    quick: bool,
     steps_before: int,
     first_block: int,
     end_block: int,
 ) -> None:
-    """Take one step for each entry of `drive`. Row 0 of `state` is the phase; `noise` is scratch."""
+    """Take one step for each entry of `drive`. Row 0 of `state` is the phase.
+
+    With `quick`, a block first takes the model's branch-free quick step. The few particles for
+    which that fails keep their state, are gathered into a vector, and take the full step there.
+    """
     p = _Constants(*constants)
-    for block in range(first_block, end_block):
-        start = block * BLOCK
+    rows = 1 + len(_FIELD_ROWS)
+    floats, whole = scratch
+    noise, spare = floats[:2], Batch(floats[4:], whole[:1], floats[2:4], rows, 0)
+    doubts, lanes = whole[1, : BLOCK // WIDTH].view(np.uint32), whole[2].view(np.uint32)
+    for number in range(first_block, end_block):
+        block = Batch(state, periods, noise, rows, number * BLOCK)
         for index in range(len(drive)):
-            if noises:
-                fill_normal(noise, noises, generators, block)
-            for vector in range(BLOCK // WIDTH):
-                lane = vector * WIDTH
-                at = start + lane
-                forcing = Forcing(drive[index], load(noise, 0, lane), load(noise, 1, lane))
-                x = Position(load(state, 0, at), load(periods, 0, at))
-                after = _step(p, forcing, x, *load_rows(state, _FIELD_ROWS, at))
-                store(state, 0, at, after[0].phase)
-                store(periods, 0, at, after[0].periods)
-                store_rows(state, _FIELD_ROWS, at, after[1:])
+            fill_normal(noise, noises, generators, number)
+            batch, count = block, BLOCK
+            if quick:
+                for lane in range(0, BLOCK, WIDTH):
+                    before = _read(block, _FIELD_ROWS, drive[index], lane)
+                    doubt, after = _quick_step(p, *before)
+                    doubts[lane // WIDTH] = lane_bits(doubt)
+                    at = block.start + lane
+                    store(state, 0, at, where(doubt, before[1].phase, after[0].phase))
+                    for row in range(1, rows):
+                        store(state, row, at, where(doubt, before[2:][row - 1], after[1:][row - 1]))
+                batch, count = spare, _gather(block, doubts, lanes, spare)
+            for lane in range(0, count, WIDTH):
+                after = _step(p, *_read(batch, _FIELD_ROWS, drive[index], lane))
+                store(batch.state, 0, batch.start + lane, after[0].phase)
+                store(batch.periods, 0, batch.start + lane, after[0].periods)
+                store_rows(batch.state, _FIELD_ROWS, batch.start + lane, after[1:])
+            if quick:
+                _scatter(spare, lanes, count, block)
             if (steps_before + index) % _FLUSH_EVERY == 0:
-                _flush(state, start)
+                _flush(state, block.start)
 
 
-def build_kernel(step: Any, constant_names: Sequence[str], fields: int) -> Kernel:
+def build_kernel(step: Any, quick_step: Any, constant_names: Sequence[str], fields: int) -> Kernel:
     """The loop around one model's step; it compiles, or loads from the cache, on first call."""
     own = {
         "_step": step,
+        "_quick_step": quick_step or _no_quick_step,
         "_Constants": namedtuple("Constants", constant_names),
         "_FIELD_ROWS": tuple(range(1, fields + 1)),
     }

@@ -81,29 +81,46 @@ def _share_beyond(x: Position, flank: Flank, reach: Floats, gain: Floats) -> Flo
 
 
 @inline
+def _path(
+    flank: Flank, v: Floats, growth: Floats, push: Floats, h: float, p: Constants
+) -> tuple[Floats, Floats, Floats]:
+    """The reach and the new velocity on an endless flank, and how far a kick bends the path.
+
+    This is the exact solution of m dv = (growth m / h) v dt + (push - U') dt, with the exponential
+    cut after its fifth power. That holds for |growth| <= 1.
+    """
+    bend = 0.5 + growth * (1 / 6 + growth * (1 / 24 + growth * (1 / 120)))
+    kick = growth * v + (h / p.m) * (flank.force + push)
+    mean_v = v + bend * kick
+    return (h / p.L) * mean_v, v + (1.0 + growth * bend) * kick, bend
+
+
+@inline
+def coast(
+    x: Position, v: Floats, growth: Floats, push: Floats, p: Constants
+) -> tuple[Mask, Position, Floats]:
+    """`glide` without the kinks. The mask marks the particles that met one, and so are wrong."""
+    flank = flank_at(x, p)
+    reach, v, _ = _path(flank, v, growth, push, p.h, p)
+    ahead = x.phase + reach
+    return (ahead < flank.start) | (ahead > flank.end), Position(ahead, x.periods), v
+
+
+@inline
 def glide(
     x: Position, v: Floats, growth: Floats, push: Floats, h: float, p: Constants
 ) -> tuple[Position, Floats]:
-    """Advance m dv = (growth m / h) v dt + (push - U') dt over a time h, for |growth| <= 1.
-
-    This is the exact solution for constant coefficients, with the exponential cut after its
-    fifth power and -U' averaged over the path.
-    """
+    """Advance x and v over a time h at constant friction, with -U' averaged over the path."""
     flank = flank_at(x, p)
-    bend = 0.5 + growth * (1 / 6 + growth * (1 / 24 + growth * (1 / 120)))
-    kick = growth * v + (h / p.m) * (flank.force + push)
-    reach = (h / p.L) * (v + bend * kick)
+    reach, v, bend = _path(flank, v, growth, push, h, p)
     ahead = x.phase + reach
     crosses = (ahead < flank.start) | (ahead > flank.end)
-    if any_lane(crosses):
-        jump = (h / p.m) * (flank.next_force - flank.force)
-        gain = (h / p.L) * bend * jump
-        share = where(crosses, _share_beyond(x, flank, reach, gain), 0.0)
-        kick += share * jump
-        x = moved(x, reach + share * gain)
-    else:
-        x = Position(ahead, x.periods)
-    return x, v + (1.0 + growth * bend) * kick
+    if not any_lane(crosses):
+        return Position(ahead, x.periods), v
+    jump = (h / p.m) * (flank.next_force - flank.force)
+    gain = (h / p.L) * bend * jump
+    share = where(crosses, _share_beyond(x, flank, reach, gain), 0.0)
+    return moved(x, reach + share * gain), v + (1.0 + growth * bend) * (share * jump)
 
 
 @inline

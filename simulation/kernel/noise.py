@@ -1,4 +1,4 @@
-"""Gaussian noise: sixteen xoshiro128++ generators side by side, through Box-Muller."""
+"""Gaussian noise: a vector of xoshiro128++ generators, through Box-Muller."""
 
 import math
 

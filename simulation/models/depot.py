@@ -7,9 +7,9 @@ import numpy as np
 
 from .. import parameters as shared
 from ..kernel.compiling import inline
-from ..kernel.lanes import Floats, any_lane, floor, sqrt, where
+from ..kernel.lanes import Floats, Mask, any_lane, floor, sqrt, where
 from ..kernel.loop import Forcing
-from ..kernel.motion import Constants, Position, either, flank_at, glide, moved
+from ..kernel.motion import Constants, Position, coast, either, flank_at, glide, moved
 from ..parameters import Parameter, Values
 from .inertia import SUBSTEPS, friction_step, growth_factor, mechanical_step, push
 from .model import Columns, Model
@@ -30,14 +30,35 @@ def _uptake(x: Position, p: Constants) -> Floats:
 
 
 @inline
-def _relax(e: Floats, x: Position, drain: Any, h: float, p: Constants) -> Floats:
-    """mu de = (q - drain e) dt, in a second-order form that cannot overshoot q / drain."""
-    y = (h / p.mu) * drain
-    rate = (h / p.mu) * p.q0 - y * e
-    if p.patch_width < 1.0:
-        rate = (h / p.mu) * _uptake(x, p) - y * e
-    half = 1.0 + 0.5 * y
-    return max(e + rate * half / (1.0 + y * half), 0.0)
+def _drain(v: Any, h: float, p: Constants) -> Floats:
+    """The depot's relaxation rate, times h."""
+    return (p.c * h / p.mu) + (p.d2 * h / p.mu) * (v * v)
+
+
+@inline
+def _relax(e: Floats, uptake: Any, v: Any, h: float, p: Constants) -> Floats:
+    """mu de = (q - c e - d2 v^2 e) dt, in a second-order form that cannot overshoot."""
+    drain = _drain(v, h, p)
+    half = 1.0 + 0.5 * drain
+    return e + ((h / p.mu) * uptake - drain * e) * (half / (1.0 + drain * half))
+
+
+@inline
+def _relax_gently(e: Floats, drain: Floats, h: float, p: Constants) -> Floats:
+    """`_relax` without its division, for uniform uptake and drain <= 1."""
+    return e + (p.q0 * h / p.mu - drain * e) * (1.0 + drain * (drain * (1 / 6) - 0.5))
+
+
+@inline
+def _growth(e: Floats, p: Constants) -> Floats:
+    """Minus the net friction, times h / m."""
+    return (p.eta * p.d2 * p.h / p.m) * e - p.gamma0 * p.h / p.m
+
+
+@inline
+def _is_stiff(e: Floats, e_half: Floats, p: Constants) -> Mask:
+    change = _STIFF_CHANGE / (p.eta * p.d2 * p.h / p.m)
+    return (_growth(e_half, p) > _STIFF_GROWTH) | (abs(e_half - e) > change)
 
 
 @inline
@@ -57,9 +78,9 @@ def _stiff_step(p: Constants, force: Floats, x: Position, v: Floats, e: Floats) 
     h = p.h / SUBSTEPS
     for _ in range(SUBSTEPS):
         v, e = _convert(v, e, h / 2, p)
-        e = _relax(e, x, p.c, h / 2, p)
+        e = max(_relax(e, _uptake(x, p), 0.0, h / 2, p), 0.0)
         x, v = glide(x, v, -p.gamma0 * h / p.m, force, h, p)
-        e = _relax(e, x, p.c, h / 2, p)
+        e = max(_relax(e, _uptake(x, p), 0.0, h / 2, p), 0.0)
         v, e = _convert(v, e, h / 2, p)
     return x, v, e
 
@@ -68,18 +89,31 @@ def _stiff_step(p: Constants, force: Floats, x: Position, v: Floats, e: Floats) 
 def step(p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats) -> State:
     """Half a step of the depot, a step of the motion, half a step of the depot: second order."""
     force = push(p, forcing)
-    pump = p.eta * p.d2 * p.h / p.m
+    e_half = _relax(e, _uptake(x, p), v, p.h / 2, p)
+    x_next, v_next = glide(x, v, _growth(e_half, p), force, p.h, p)
+    e_next = max(_relax(e_half, _uptake(x_next, p), v_next, p.h / 2, p), 0.0)
 
-    e_half = _relax(e, x, p.c + p.d2 * (v * v), p.h / 2, p)
-    growth = pump * e_half - p.gamma0 * p.h / p.m
-    x_next, v_next = glide(x, v, growth, force, p.h, p)
-    e_next = _relax(e_half, x_next, p.c + p.d2 * (v_next * v_next), p.h / 2, p)
-
-    stiff = (growth > _STIFF_GROWTH) | (abs(e_half - e) > _STIFF_CHANGE / pump)
+    stiff = _is_stiff(e, e_half, p)
     if any_lane(stiff):
         x, v, e = _stiff_step(p, force, x, v, e)
         return either(stiff, x, x_next), where(stiff, v, v_next), where(stiff, e, e_next)
     return x_next, v_next, e_next
+
+
+@inline
+def quick_step(p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats) -> tuple[Mask, State]:
+    """`step` for uniform uptake, no kink and no stiffness."""
+    first_drain = _drain(v, p.h / 2, p)
+    e_half = _relax_gently(e, first_drain, p.h / 2, p)
+    crosses, x, v = coast(x, v, _growth(e_half, p), push(p, forcing), p)
+    second_drain = _drain(v, p.h / 2, p)
+    doubt = crosses | _is_stiff(e, e_half, p) | (max(first_drain, second_drain) > 1.0)
+    return doubt, (x, v, _relax_gently(e_half, second_drain, p.h / 2, p))
+
+
+def _quick_holds(p: Values, h: float) -> bool:
+    cruising = (p["eta"] * p["q0"] + p["D"] / p["m"]) / p["gamma0"] + (p["force"] / p["gamma0"]) ** 2
+    return p["patch_width"] == 1 and (p["c"] + p["d2"] * cruising) * h / p["mu"] < 0.8
 
 
 @inline
@@ -136,6 +170,8 @@ MODEL = Model(
     fields=("v", "e"),
     start=(shared.X_START, shared.X_SPREAD, shared.V_START, shared.E_START),
     step=step,
+    quick_step=quick_step,
+    quick_holds=_quick_holds,
     euler_step=euler_step,
     accurate_step=_accurate_step,
     stable_step=friction_step,

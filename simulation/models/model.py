@@ -55,6 +55,11 @@ class Model:
     depot_budget: Callable[[Values, Columns], Mapping[str, float]] | None = None
     #: p -> the parameters of the depot model that has the same stationary states, for the theory.
     as_depot: Callable[[Values], Values] | None = None
+    #: An optional shortcut without branches, for speed alone: (as `step`) -> (mask, new state).
+    #: The particles in the mask, which must include all that meet a kink, take `step` instead.
+    quick_step: Callable[..., tuple[Any, ...]] | None = None
+    #: (p, step) -> whether `quick_step` applies, and would serve most particles.
+    quick_holds: Callable[[Values, float], bool] = lambda *_: False
     #: A plain Euler step with the signature of `step`, offered for teaching.
     euler_step: Callable[..., tuple[Any, ...]] | None = None
 

@@ -3,9 +3,9 @@
 import math
 
 from ..kernel.compiling import inline
-from ..kernel.lanes import Floats, any_lane, sqrt, where
+from ..kernel.lanes import Floats, Mask, any_lane, sqrt, where
 from ..kernel.loop import Forcing
-from ..kernel.motion import Constants, Position, either, flank_at, glide
+from ..kernel.motion import Constants, Position, coast, either, flank_at, glide
 from ..parameters import Values
 from .inertia import SUBSTEPS, growth_factor, mechanical_step, push
 
@@ -20,6 +20,12 @@ def _growth(v: Floats, p: Constants) -> Floats:
 
 
 @inline
+def _midpoint_growth(x: Position, v: Floats, force: Floats, p: Constants) -> Floats:
+    kick = _growth(v, p) * v + (p.h / p.m) * (flank_at(x, p).force + force)
+    return _growth(v + 0.5 * kick, p)
+
+
+@inline
 def _pump(v: Floats, h: float, p: Constants) -> Floats:
     """The pump alone: exponential growth at first, and never more than its full power."""
     unsaturated = growth_factor(0.0 * v + 2.0 * p.pump * h / p.m) - 1.0
@@ -31,13 +37,11 @@ def _pump(v: Floats, h: float, p: Constants) -> Floats:
 def step(p: Constants, forcing: Forcing, x: Position, v: Floats) -> tuple[Position, Floats]:
     """A step with the friction taken at the predicted midpoint: second order."""
     force = push(p, forcing)
-    growth = _growth(v, p)
-    kick = growth * v + (p.h / p.m) * (flank_at(x, p).force + force)
-    midpoint_growth = _growth(v + 0.5 * kick, p)
+    midpoint_growth = _midpoint_growth(x, v, force, p)
     x_next, v_next = glide(x, v, midpoint_growth, force, p.h, p)
 
     if p.pump * p.h / p.m > _STIFF_GROWTH:
-        stiff = (max(growth, midpoint_growth) > _STIFF_GROWTH) | (v * v_next < 0.0)
+        stiff = (max(_growth(v, p), midpoint_growth) > _STIFF_GROWTH) | (v * v_next < 0.0)
         if any_lane(stiff):
             h = p.h / SUBSTEPS
             for _ in range(SUBSTEPS):
@@ -45,6 +49,19 @@ def step(p: Constants, forcing: Forcing, x: Position, v: Floats) -> tuple[Positi
                 v = _pump(v, h / 2, p)
             return either(stiff, x, x_next), where(stiff, v, v_next)
     return x_next, v_next
+
+
+@inline
+def quick_step(p: Constants, forcing: Forcing, x: Position, v: Floats) -> tuple[Mask, tuple[Position, Floats]]:
+    """`step` without kinks or stiffness."""
+    force = push(p, forcing)
+    crosses, x, v = coast(x, v, _midpoint_growth(x, v, force, p), force, p)
+    return crosses, (x, v)
+
+
+def quick_holds(p: Values, h: float, pump: float) -> bool:
+    """Whether no velocity makes a step stiff."""
+    return pump * h / p["m"] <= _STIFF_GROWTH
 
 
 def accurate_step(p: Values, pump: float, saturation: float) -> float:
