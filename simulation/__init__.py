@@ -1,11 +1,28 @@
 """Ratchet Lab's engine. It imports no user interface.
 
-The names below, and those in the `__all__` of `simulation.theory`, are the public interface.
+The public interface is the names below, with those in the `__all__` of `simulation.theory` and
+`simulation.attractors`.
 """
 
 from .ensemble import Ensemble
 from .errors import DivergenceError, InputError
 from .measurement import Result, check_step, run
 from .scenario import Change, Scenario
+from .scenario_file import load_scenario, preset, presets, save_scenario
+from .sweeps import sweep
 
-__all__ = ["Change", "DivergenceError", "Ensemble", "InputError", "Result", "Scenario", "check_step", "run"]
+__all__ = [
+    "Change",
+    "DivergenceError",
+    "Ensemble",
+    "InputError",
+    "Result",
+    "Scenario",
+    "check_step",
+    "load_scenario",
+    "preset",
+    "presets",
+    "run",
+    "save_scenario",
+    "sweep",
+]

@@ -62,6 +62,16 @@ class Ensemble:
         return self._present.parameters
 
     @property
+    def changed_at(self) -> float:
+        """The time since which the parameters have been as they are."""
+        return self._since[0]
+
+    @property
+    def drive(self) -> float:
+        """The model's function of time, such as the rocking force, during the next step."""
+        return float(self._integrator.drive(np.array([self.time]))[0])
+
+    @property
     def noisy(self) -> bool:
         """Whether chance has played a part so far. If not, results have no statistical error."""
         return self._noisy
@@ -83,6 +93,12 @@ class Ensemble:
     def e(self) -> NDArray[np.float64]:
         """Depot energies, in a model that has them."""
         return self._column("e")
+
+    def columns(self, stride: int = 1) -> dict[str, NDArray[Any]]:
+        """Every `stride`-th particle's stored and derived values. Stored ones are live views."""
+        rows = self._state[:, : self.scenario.particles : stride]
+        stored = dict(zip(("phase", *self._model.fields), rows, strict=True))
+        return {**stored, **self._model.observe(self.parameters, stored)}
 
     def place(self, x: ArrayLike | None = None, **fields: ArrayLike) -> None:
         """Put each particle where you want it: `place(x=..., v=..., e=...)`. Not recorded."""
@@ -139,14 +155,8 @@ class Ensemble:
         twin._state[:], twin._periods[:] = self._state, self._periods
         return twin
 
-    def _columns(self, stride: int = 1) -> dict[str, NDArray[Any]]:
-        """Every `stride`-th particle's stored and derived values. Stored ones are live views."""
-        rows = self._state[:, : self.scenario.particles : stride]
-        stored = dict(zip(("phase", *self._model.fields), rows, strict=True))
-        return {**stored, **self._model.observe(self.parameters, stored)}
-
     def _column(self, name: str) -> NDArray[np.float64]:
-        if name not in (columns := self._columns()):
+        if name not in (columns := self.columns()):
             raise AttributeError(f"The {self._model.name} model has no {name}.")
         return columns[name].astype(np.float64)
 

@@ -56,7 +56,9 @@ class Integrator:
         with self._building:
             if (model, method) not in _kernels:
                 step = model.euler_step if method == "euler" else model.step
-                _kernels[model, method] = build_kernel(step, model.quick_step, list(constants), len(model.fields))
+                _kernels[model, method] = build_kernel(
+                    step, model.quick_step, list(constants), len(model.fields)
+                )
         self._kernel = _kernels[model, method]
 
     def drive(self, times: NDArray[np.float64]) -> NDArray[np.float32]:

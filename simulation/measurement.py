@@ -52,7 +52,7 @@ def _standard_error(values: NDArray[np.float64]) -> float:
 
 
 def _means(ensemble: Ensemble) -> dict[str, float]:
-    columns = {**ensemble._columns(), "x": ensemble.x}
+    columns = {**ensemble.columns(), "x": ensemble.x}
     present = (name for name in "xve" if name in columns)
     means = {f"mean_{name}": float(columns[name].mean(dtype=np.float64)) for name in present}
     return {"t": ensemble.time, **means}
@@ -113,14 +113,18 @@ def run(
 
 
 def check_step(
-    scenario: Scenario, *, threads: int | None = None, progress: Progress | None = None
+    scenario: Scenario,
+    *,
+    threads: int | None = None,
+    samples: int = 0,
+    progress: Progress | None = None,
 ) -> StepCheck:
     """Run twice, the second time at half the shortest step of the first.
 
     The two agree if their currents differ by less than four standard errors, plus 0.002 and 1%.
     """
     report = progress or (lambda _: None)
-    full = run(scenario, threads=threads, progress=lambda done: report(done / 3))
+    full = run(scenario, threads=threads, samples=samples, progress=lambda done: report(done / 3))
     halved = scenario.with_settings(dt=_shortest_step(scenario) / 2)
     half = run(halved, threads=threads, progress=lambda done: report((1 + 2 * done) / 3))
     chance = 4 * math.hypot(full.current_error, half.current_error)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from .errors import InputError, quoted, unknown
+from .files import words
 from .models import MODELS
 from .models.model import Model
 from .parameters import METHOD, PARTICLES, SEED, STEP, T_BURN, T_END, Parameter, Values
@@ -105,6 +106,8 @@ class Scenario:
             for time, values in self.changes
         )
         parsed["changes"] = tuple(sorted(changes, key=lambda change: change.time))
+        parsed["title"] = words(self.title, "title", 200)
+        parsed["description"] = words(self.description, "description")
         for name, value in parsed.items():
             object.__setattr__(self, name, value)
         self._check(model)
@@ -167,3 +170,11 @@ class Scenario:
 def declared(model: Model) -> tuple[Parameter, ...]:
     """Every setting that a scenario of this model takes, other than the model itself."""
     return (*model.parameters, *model.start, *RUN_SETTINGS.values())
+
+
+def find_setting(model: str, name: str) -> Parameter:
+    """The declaration of one of a model's settings."""
+    known = {item.name: item for item in declared(MODELS[model])}
+    if name not in known:
+        raise _misplaced(name, MODELS[model], known)
+    return known[name]

@@ -116,14 +116,20 @@ def a_crit(p: Values) -> float:
     return p["L"] / p["U0"] * (bracket**1.5 + p["force"]) - 1
 
 
-def regime(p: Values) -> Regime:
-    """Which ways a particle can run for ever without noise, if each flank were endless."""
+def regime(p: Values, exact: bool = False) -> Regime:
+    """Which ways a particle can run for ever without noise, if each flank were endless.
+
+    Whether a velocity is stable is judged by the paper's d2_crit, or with `exact` by the Jacobian,
+    which counts the leak c.
+    """
+    judged = p if exact else {**p, "mu": 0.0}
     stable = [
-        [root.v for root in stationary_velocities(force, p) if root.stable]
+        [root.v for root in stationary_velocities(force, judged) if root.stable]
         for force in total_forces(p)
     ]
-    left = all(min(flank, default=0) < 0 for flank in stable)
-    right = all(max(flank, default=0) > 0 for flank in stable)
+    left_from, right_from = (0.0, 0.0) if exact else d2_thresholds(p)
+    left = p["d2"] >= left_from and all(min(flank, default=0) < 0 for flank in stable)
+    right = p["d2"] >= right_from and all(max(flank, default=0) > 0 for flank in stable)
     return ("both" if right else "left") if left else ("right" if right else "trapped")
 
 

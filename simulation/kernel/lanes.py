@@ -161,10 +161,23 @@ def where(_typing: Any, mask: Any, if_true: Any, if_false: Any) -> Any:
     kind = WORDS if WORDS in (if_true, if_false) else FLOATS
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        first, second = (_spread(context, builder, args[i], signature.args[i], kind) for i in (1, 2))
+        first, second = (
+            _spread(context, builder, args[i], signature.args[i], kind) for i in (1, 2)
+        )
         return builder.select(args[0], first, second)
 
     return kind(mask, if_true, if_false), lower
+
+
+@intrinsic
+def where_each(_typing: Any, mask: Any, if_true: Any, if_false: Any) -> Any:
+    """`where`, for two tuples of vectors."""
+
+    def lower(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        pairs = zip(*(cgutils.unpack_tuple(builder, values) for values in args[1:]), strict=True)
+        return context.make_tuple(builder, if_true, [builder.select(args[0], *p) for p in pairs])
+
+    return if_true(mask, if_true, if_false), lower
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, row: Any, column: Any) -> Any:

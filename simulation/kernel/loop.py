@@ -12,7 +12,18 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from .compiling import compiled, fingerprint, inline
-from .lanes import WIDTH, Floats, Mask, lane_bits, load, load_rows, store, store_rows, where
+from .lanes import (
+    WIDTH,
+    Floats,
+    Mask,
+    lane_bits,
+    load,
+    load_rows,
+    store,
+    store_rows,
+    where,
+    where_each,
+)
 from .motion import Position
 from .noise import fill_normal
 
@@ -151,8 +162,7 @@ def _advance(
                     doubts[lane // WIDTH] = lane_bits(doubt)
                     at = block.start + lane
                     store(state, 0, at, where(doubt, before[1].phase, after[0].phase))
-                    for row in range(1, rows):
-                        store(state, row, at, where(doubt, before[2:][row - 1], after[1:][row - 1]))
+                    store_rows(state, _FIELD_ROWS, at, where_each(doubt, before[2:], after[1:]))
                 batch, count = spare, _gather(block, doubts, lanes, spare)
             for lane in range(0, count, WIDTH):
                 after = _step(p, *_read(batch, _FIELD_ROWS, drive[index], lane))

@@ -101,7 +101,9 @@ def step(p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats) -> S
 
 
 @inline
-def quick_step(p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats) -> tuple[Mask, State]:
+def quick_step(
+    p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats
+) -> tuple[Mask, State]:
     """`step` for uniform uptake, no kink and no stiffness."""
     first_drain = _drain(v, p.h / 2, p)
     e_half = _relax_gently(e, first_drain, p.h / 2, p)
@@ -112,7 +114,9 @@ def quick_step(p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats
 
 
 def _quick_holds(p: Values, h: float) -> bool:
-    cruising = (p["eta"] * p["q0"] + p["D"] / p["m"]) / p["gamma0"] + (p["force"] / p["gamma0"]) ** 2
+    cruising = (p["eta"] * p["q0"] + p["D"] / p["m"]) / p["gamma0"] + (
+        p["force"] / p["gamma0"]
+    ) ** 2
     return p["patch_width"] == 1 and (p["c"] + p["d2"] * cruising) * h / p["mu"] < 0.8
 
 
@@ -132,7 +136,9 @@ def _accurate_step(p: Values) -> float:
 
 def _budget(p: Values, columns: Columns) -> dict[str, float]:
     v, e = columns["v"], columns["e"]
-    fed = (columns["phase"] - p["patch_start"]) % 1 <= p["patch_width"] if p["patch_width"] < 1 else 1
+    fed = (
+        (columns["phase"] - p["patch_start"]) % 1 <= p["patch_width"] if p["patch_width"] < 1 else 1
+    )
     mean_e = float(e.mean())
     return {
         "uptake": p["q0"] * float(np.mean(fed)),

@@ -52,7 +52,9 @@ def step(p: Constants, forcing: Forcing, x: Position, v: Floats) -> tuple[Positi
 
 
 @inline
-def quick_step(p: Constants, forcing: Forcing, x: Position, v: Floats) -> tuple[Mask, tuple[Position, Floats]]:
+def quick_step(
+    p: Constants, forcing: Forcing, x: Position, v: Floats
+) -> tuple[Mask, tuple[Position, Floats]]:
     """`step` without kinks or stiffness."""
     force = push(p, forcing)
     crosses, x, v = coast(x, v, _midpoint_growth(x, v, force, p), force, p)

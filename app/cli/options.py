@@ -1,0 +1,99 @@
+"""The options that describe a run, and the progress bar."""
+
+import argparse
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from tqdm import tqdm
+
+from simulation import InputError, Scenario, load_scenario, preset
+from simulation.ensemble import THREADS
+from simulation.errors import quoted
+from simulation.flat import apply_flat, as_text
+from simulation.measurement import Progress
+from simulation.models import MODELS
+
+_SETTINGS = {
+    "model": ("NAME", f"one of {', '.join(MODELS)}"),
+    "particles": ("N", "size of the ensemble (default 10000)"),
+    "t_burn": ("T", "when the measurement starts (default: half of --t-end)"),
+    "t_end": ("T", "when the run ends (default 1000)"),
+    "dt": ("H", "the step (default: chosen for the parameters)"),
+    "seed": ("S", "seed of the noise (default 1)"),
+    "method": ("NAME", "default, or euler to see what plain Euler steps do to the depot model"),
+}
+
+
+def _parameter_help() -> str:
+    lines = ["names for --set, with their defaults and ranges:"]
+    for model in MODELS.values():
+        lines.append(f"  {model.name}")
+        lines += [
+            f"    {item.name:12} {item.label}: {as_text(item.default)} ({item.allowed})"
+            for item in (*model.parameters, *model.start)
+        ]
+    return "\n".join(lines)
+
+
+def add_threads(parser: argparse.ArgumentParser) -> None:
+    """Add --threads."""
+    parser.add_argument("--threads", metavar="N", help="threads to use (default: all cores)")
+
+
+def threads(options: argparse.Namespace) -> int | None:
+    """The value of --threads."""
+    return None if options.threads is None else THREADS.parse(options.threads)
+
+
+def add_setup(parser: argparse.ArgumentParser) -> None:
+    """Add the options that `scenario` reads."""
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument("--preset", metavar="NAME", help="start from one of `ratchet-lab presets`")
+    source.add_argument("--scenario", metavar="FILE", help="start from a scenario file")
+    parser.add_argument(
+        "--set", metavar="NAME=VALUE", action="extend", nargs="+", default=[], help="set parameters"
+    )
+    for name, (metavar, meaning) in _SETTINGS.items():
+        parser.add_argument(f"--{name.replace('_', '-')}", metavar=metavar, help=meaning)
+    add_threads(parser)
+    parser.epilog = _parameter_help()
+
+
+def assignments(option: str, texts: Iterable[str]) -> dict[str, str]:
+    """NAME=VALUE texts by name."""
+    found: dict[str, str] = {}
+    for text in texts:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not equals:
+            raise InputError(f"{option} {quoted(text)} has no '='. Allowed: NAME=VALUE.")
+        if found.setdefault(name, value) != value:
+            raise InputError(f"{option} gives {quoted(name)} twice. Allowed: once.")
+    return found
+
+
+def scenario(options: argparse.Namespace) -> Scenario:
+    """The preset or file, with the other options applied."""
+    base = Scenario()
+    if options.preset is not None:
+        base = preset(options.preset)
+    elif options.scenario is not None:
+        base = load_scenario(options.scenario)
+    flags = [
+        f"{name}={value}" for name in _SETTINGS if (value := getattr(options, name)) is not None
+    ]
+    return apply_flat(base, assignments("--set", [*options.set, *flags]))
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress]:
+    """A bar on standard error, moved by the share done."""
+    layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    pause = 0.1 if sys.stderr.isatty() else 5.0  # seconds between redraws; a log needs few
+    with tqdm(total=1000, desc=label, bar_format=layout, mininterval=pause, miniters=0) as bar:
+
+        def move(done: float) -> None:
+            bar.update(round(done * 1000) - bar.n)
+
+        yield move
+        move(1.0)

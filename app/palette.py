@@ -1,0 +1,11 @@
+"""Colours from the Okabe-Ito set, which stay distinct under the common kinds of colour blindness."""
+
+BLUE = "#2b8ccc"
+ORANGE = "#dd7f00"
+GREEN = "#009e73"
+PINK = "#cc79a7"
+VERMILION = "#d55e00"
+GREY = "#8a8f98"
+
+SERIES = (BLUE, ORANGE, GREEN, PINK, VERMILION)
+FATES = {-1: BLUE, 0: GREEN, 1: ORANGE}  # left is blue and right is orange, everywhere

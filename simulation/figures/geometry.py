@@ -1,0 +1,121 @@
+"""Figures 1 to 3: the potential and the phase space."""
+
+import numpy as np
+
+from .. import attractors
+from ..attractors import FATE_NAMES, Trajectories
+from ..potential import flank_forces, peak_phase, potential
+from ..scenario import Scenario
+from ..scenario_file import preset
+from .bench import Bench
+from .figure import Content, Finding, Panel, Recipe, Series
+
+_BOTH_WAYS = preset("noise-reverses")
+_LESS_DAMPED = "q0 = 1, c = 0.1, gamma0 = 0.2"
+
+
+def _potential(_bench: Bench) -> Content:
+    scenario = Scenario()
+    p = scenario.parameters
+    x, peak = np.linspace(-p["L"], 2 * p["L"], 109), p["L"] * peak_phase(p)
+    line = Series("", scenario, {"x": x, "U": potential(x, p)})
+    rising, falling = flank_forces(p)
+    panel = Panel("", ("x", "U(x)"), [line], marks=(("b", peak), ("L", p["L"])))
+    claim = "The peak is at b = 4, and the flank forces are -7/4 and +7/8."
+    return [panel], [Finding(claim, f"b = {peak:g}; forces {rising:+g} and {falling:+g}")]
+
+
+def _folded(cycle: Trajectories, low: float, span: float) -> dict[str, np.ndarray]:
+    """A cycle with x brought into a range, and its line broken where x wraps round."""
+    x = (cycle.x - low) % span + low
+    breaks = np.flatnonzero(np.abs(np.diff(x)) > span / 2) + 1
+    columns = {"x": x, "v": cycle.v, "e": cycle.e}
+    return {name: np.insert(values, breaks, np.nan) for name, values in columns.items()}
+
+
+def _phase_portraits(bench: Bench) -> Content:
+    bench.expect(3)
+    panels, findings = [], []
+    claims = {
+        1: "At d2 = 1 there are only bound limit cycles.",
+        4: "At d2 = 4 there is one unbound attractor, to the left.",
+        14: "At d2 = 14 there are two unbound attractors.",
+    }
+    for index, (d2, claim) in enumerate(claims.items()):
+        scenario = _BOTH_WAYS.with_settings(d2=d2)
+        length = scenario.parameters["L"]
+
+        def check(_time: float, done: int = index) -> None:
+            bench.report(done)
+
+        series = []
+        for x0, v0 in ((-2.0, 0.0), (2.0, 0.0), (6.0, 0.5), (7.0, -0.5)):
+            path = attractors.trajectories(scenario, x0, v0, 0.0, 40, 801, check)
+            x = np.where(abs(path.x - length / 2) < 1.5 * length, path.x, np.nan)
+            start = scenario.with_settings(
+                x_start=x0, x_spread=0, v_start=v0, particles=1, t_end=40
+            )
+            series.append(Series("trajectories", start, {"x": x, "v": path.v}, "faint"))
+        found = attractors.cycles(scenario, check)
+        for fate, cycle in found.items():
+            folded = _folded(cycle, -length, 3 * length)
+            del folded["e"]
+            series.append(Series(FATE_NAMES[fate], scenario, dict(folded)))
+        panels.append(Panel(f"d2 = {d2}", ("x", "v"), series))
+        findings.append(Finding(claim, "found: " + ", ".join(FATE_NAMES[fate] for fate in found)))
+    return panels, findings
+
+
+def _separatrix(bench: Bench) -> Content:
+    bench.expect(1)
+    length, columns = _BOTH_WAYS.parameters["L"], 24 if bench.coarse else 96
+
+    def check(_time: float) -> None:
+        bench.report()
+
+    x, e = length * (np.arange(columns) + 0.5) / columns, np.linspace(0, 0.5, 11)
+    sheet = attractors.separatrix(_BOTH_WAYS, x, e, check=check)
+    grid_x, grid_e = np.meshgrid(x, e)
+    series = [Series("separatrix", _BOTH_WAYS, {"x": grid_x, "e": grid_e, "v": sheet.v}, "surface")]
+    gaps = []
+    for fate, cycle in attractors.cycles(_BOTH_WAYS, check).items():
+        folded = _folded(cycle, 0, length)
+        series.append(Series(FATE_NAMES[fate], _BOTH_WAYS, {name: folded[name] for name in "xev"}))
+        row = np.abs(cycle.e[:, None] - e).argmin(axis=1)
+        beneath = sheet.v[row, (cycle.x % length / length * columns).astype(int) % columns]
+        gaps.append(f"{np.nanmin(abs(cycle.v - beneath)):.2f} when {FATE_NAMES[fate]}")
+    claim = (
+        "The attractor to the right passes much closer to the separatrix than the one to the left."
+    )
+    finding = Finding(claim, "least distance in v, at the nearest grid point: " + "; ".join(gaps))
+    return [Panel("", ("x", "e", "v"), series)], [finding]
+
+
+RECIPES = (
+    Recipe(
+        1,
+        "The ratchet potential",
+        "Three teeth of the track. The flank that rises to the right is twice as steep as the other.",
+        "L = 12, U0 = 7, a = 2",
+        Scenario(),
+        _potential,
+    ),
+    Recipe(
+        2,
+        "Trajectories and attractors",
+        "Four particles without noise (grey), and the attractors that a spread of starts reaches. "
+        "More conversion opens the way to the left first, and then to the right.",
+        f"{_LESS_DAMPED}, D = 0, d2 = 1, 4, 14",
+        _BOTH_WAYS.with_settings(d2=4),
+        _phase_portraits,
+    ),
+    Recipe(
+        3,
+        "The separatrix",
+        "A particle that starts above the sheet ends up running right, and one below it left. "
+        "Each height is found by bisection to 0.0001.",
+        f"{_LESS_DAMPED}, D = 0, d2 = 14",
+        _BOTH_WAYS,
+        _separatrix,
+    ),
+)

@@ -1,0 +1,110 @@
+"""Reading text as editors save it, and writing it without ever leaving half a file."""
+
+import codecs
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from .errors import InputError, quoted, unknown
+
+MAX_BYTES = 4_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decode(data: bytes, limit: int = MAX_BYTES) -> str:
+    """UTF-8, UTF-16 or UTF-32 bytes as text, with any line ends turned into newlines."""
+    if len(data) > limit:
+        raise InputError(f"The file is too large. Allowed: up to {limit / 1e6:g} MB.")
+    unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(data[:2].find(0), "utf-8")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise InputError(
+            f"Line {line} is not valid {encoding.upper()}: the file is cut short, is not text, or "
+            "is in a legacy encoding. Save it as UTF-8."
+        ) from None
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: Path, limit: int = MAX_BYTES) -> str:
+    """A file's text. Errors do not name the file: see `in_file`."""
+    try:
+        with path.open("rb") as file:
+            return decode(file.read(limit + 1), limit)
+    except OSError as error:
+        raise InputError(f"It cannot be read: {error.strerror}.") from None
+
+
+def in_file(name: object, error: InputError) -> InputError:
+    """The same error, with the name of the file that it is about."""
+    return InputError(f"File {quoted(name)}: {error}")
+
+
+def check_writable(path: Path) -> None:
+    """Refuse now, rather than after a long run, a path that cannot be written."""
+    if path.is_dir():
+        raise InputError(f"{quoted(path)} is a folder. Allowed: the name of a file.")
+    if not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
+        raise InputError(f"Cannot write {quoted(path)}: its folder is missing or read-only.")
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Replace a file in one step."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        with draft.open("w", encoding="utf-8", newline="") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def table(
+    value: Any, what: str, allowed: Iterable[str] | None = None, required: Iterable[str] = ()
+) -> dict[str, Any]:
+    """Check that part of a file is a table with the right keys."""
+    if not isinstance(value, dict):
+        raise InputError(f"{what} must be a table of names and values, not {quoted(value)}.")
+    for key in value:
+        if allowed is not None and key not in allowed:
+            raise unknown(f"key in {what}:", key, allowed)
+    for key in required:
+        if key not in value:
+            raise InputError(f"The key '{key}' is missing from {what}.")
+    return value
+
+
+def items(value: Any, what: str) -> list[Any]:
+    """Check that part of a file is a list."""
+    if not isinstance(value, list):
+        raise InputError(f"{what} must be a list, not {quoted(value)}.")
+    return value
+
+
+def words(value: Any, what: str, longest: int = 4000) -> str:
+    """Check that part of a file is text."""
+    if not isinstance(value, str) or len(value) > longest:
+        raise InputError(f"{what} must be text of up to {longest} characters, not {quoted(value)}.")
+    return value.encode(errors="replace").decode()
+
+
+def check_version(document: Any, newest: int) -> None:
+    """Refuse a file from a later release, before complaining about keys that release added."""
+    version = table(document, "the file").get("version", newest)
+    if type(version) is not int or version < 1:
+        raise InputError(f"version = {quoted(version)} is not a version. Allowed: {newest}.")
+    if version > newest:
+        raise InputError(
+            f"It has format version {version}, from a newer Ratchet Lab; this one reads up to "
+            f"version {newest}. Upgrade to open it."
+        )

@@ -1,0 +1,52 @@
+"""A scenario as flat names and texts: the form it takes in links, options and CSV columns."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from .errors import InputError, quoted
+from .parsing import format_number
+from .scenario import Change, Scenario
+
+
+def as_text(value: Any) -> str:
+    """A setting's value as text that reads back exactly."""
+    if value is None:
+        return "auto"
+    return value if isinstance(value, str) else format_number(value)
+
+
+def _format_changes(changes: Iterable[Change]) -> str:
+    return ";".join(
+        f"{as_text(time)}:{name}={as_text(value)}"
+        for time, values in changes
+        for name, value in values.items()
+    )
+
+
+def _parse_changes(text: str) -> tuple[Change, ...]:
+    by_time: dict[str, dict[str, str]] = {}
+    for entry in filter(str.strip, text.split(";")):
+        time, _, assignment = entry.partition(":")
+        name, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(
+                f"changes has {quoted(entry)}. Allowed: TIME:NAME=VALUE, joined by semicolons."
+            )
+        by_time.setdefault(time.strip(), {})[name.strip()] = value
+    return tuple(Change(*entry) for entry in by_time.items())  # type: ignore[arg-type]
+
+
+def flatten(scenario: Scenario) -> dict[str, str]:
+    """Every setting as text, with the schedule under `changes`."""
+    texts = {name: as_text(value) for name, value in scenario.settings().items()}
+    return texts | {"changes": _format_changes(scenario.changes)}
+
+
+def apply_flat(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
+    """`with_settings`, which also takes `changes` as `flatten` writes it."""
+    rest = dict(settings)
+    if (changes := rest.pop("changes", None)) is None:
+        return scenario.with_settings(rest)
+    unscheduled = replace(scenario, changes=()).with_settings(rest)
+    return replace(unscheduled, changes=_parse_changes(changes))

@@ -1,0 +1,152 @@
+"""Watching an ensemble while it runs: the current so far, and snapshots of bounded size."""
+
+import math
+from collections import deque
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .ensemble import Ensemble
+from .kernel.compiling import compiled
+from .models import MODELS
+from .parameters import Values
+
+SAMPLE = 50_000  # the most particles in a snapshot
+HISTORY = 400
+_SHORTEST_WINDOW = 20.0
+
+
+class Reading(NamedTuple):
+    """The current of all particles between two times."""
+
+    current: float
+    error: float
+    start: float
+    end: float
+
+
+class Record(NamedTuple):
+    """One entry of the history. The current is the one since the entry before."""
+
+    t: float
+    current: float
+    current_error: float
+    mean_x: float
+    mean_e: float
+
+
+class Snapshot(NamedTuple):
+    """An ensemble at one moment. Its arrays are never written again."""
+
+    model: str
+    time: float
+    parameters: Values
+    reading: Reading
+    columns: dict[str, NDArray[Any]]  # x, phase and what the model has, for an even sample
+    displacement: NDArray[np.float64]  # of the same particles, since the start
+    drive: float
+    history: NDArray[np.float64]  # a row for each field of Record
+
+
+class _Mark(NamedTuple):
+    time: float
+    x: NDArray[np.float64]
+
+
+@compiled
+def _moments(x: NDArray[np.float64], before: NDArray[np.float64]) -> tuple[float, float]:
+    """The mean and the variance of x - before, in one pass and no extra memory."""
+    shift, total, squares = x[0] - before[0], 0.0, 0.0
+    for i in range(len(x)):
+        offset = x[i] - before[i] - shift
+        total += offset
+        squares += offset * offset
+    return shift + total / len(x), max(squares - total * total / len(x), 0.0) / max(len(x) - 1, 1)
+
+
+class Watcher:
+    """Runs an ensemble in pieces, and keeps a running measurement of it.
+
+    The current is measured over the last quarter to half of the time since the parameters changed,
+    so that a transient is forgotten while the error still shrinks. Under a periodic drive it is
+    read at whole periods only.
+    """
+
+    def __init__(self, ensemble: Ensemble) -> None:
+        self.ensemble = ensemble
+        self._stride = -(-ensemble.scenario.particles // SAMPLE)
+        self._now = _Mark(ensemble.time, ensemble.x)
+        self._start = self._now.x[:: self._stride].copy()
+        self.reading = Reading(0.0, 0.0, ensemble.time, ensemble.time)
+        self._records: deque[Record] = deque(maxlen=HISTORY)
+        self._history = np.empty((len(Record._fields), 0))
+        self._restart_window()
+
+    def advance_to(self, time: float) -> None:
+        """Run on, and bring the reading up to date."""
+        cycle = self._cycle()
+        beat = self._since + (time - self._since) // cycle * cycle if cycle else -math.inf
+        if beat > self.ensemble.time + self.ensemble.dt / 2:
+            self.ensemble.advance_to(beat)
+            self._look(read=True)
+        self.ensemble.advance_to(time)
+        self._look(read=not cycle or time < self._since + cycle)
+
+    def change(self, **parameters: Any) -> None:
+        """Set parameters, and measure afresh from here."""
+        self.record()
+        self.ensemble.change(**parameters)
+        self._look(read=False)
+
+    def record(self) -> None:
+        """Add the present to the history, unless no time has passed."""
+        if self._now.time > self._recorded.time:
+            current, error, _, t = self._read(self._recorded)
+            e = self.ensemble.columns(self._stride).get("e")
+            mean_e = math.nan if e is None else float(e.mean())
+            self._records.append(Record(t, current, error, float(self._now.x.mean()), mean_e))
+            self._history, self._recorded = np.array(self._records).T, self._now
+
+    def snapshot(self) -> Snapshot:
+        """The ensemble as of the last `advance_to`."""
+        ensemble, x = self.ensemble, self._now.x[:: self._stride]
+        columns = {name: values.copy() for name, values in ensemble.columns(self._stride).items()}
+        return Snapshot(
+            model=ensemble.scenario.model,
+            time=ensemble.time,
+            parameters=ensemble.parameters,
+            reading=self.reading,
+            columns=columns | {"x": x},
+            displacement=x - self._start,
+            drive=ensemble.drive,
+            history=self._history,
+        )
+
+    def _cycle(self) -> float:
+        """A whole number of the drive's periods, or 0 without a periodic drive."""
+        p = self.ensemble.parameters
+        if MODELS[self.ensemble.scenario.model].drive is None or p.get("drive") == "random":
+            return 0.0
+        period = p.get("period", _SHORTEST_WINDOW)
+        return period * math.ceil(_SHORTEST_WINDOW / 2 / period)
+
+    def _restart_window(self) -> None:
+        self._parameters, self._since = self.ensemble.parameters, self._now.time
+        self._older = self._newer = self._recorded = self._now
+
+    def _look(self, read: bool) -> None:
+        self._now = _Mark(self.ensemble.time, self.ensemble.x)
+        if self.ensemble.parameters is not self._parameters:
+            self._restart_window()
+        elif read and self._now.time > self._older.time:
+            self.reading = self._read(self._older)
+            due = max(_SHORTEST_WINDOW, self._cycle() * 0.999, (self._now.time - self._since) / 4)
+            if self._now.time - self._newer.time >= due:
+                self._older, self._newer = self._newer, self._now
+
+    def _read(self, mark: _Mark) -> Reading:
+        span = self._now.time - mark.time
+        mean, variance = _moments(self._now.x, mark.x)
+        error = math.sqrt(variance / len(mark.x)) if self.ensemble.noisy else 0.0
+        return Reading(mean / span, error / span, mark.time, self._now.time)

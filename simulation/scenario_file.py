@@ -1,0 +1,96 @@
+"""Scenarios as JSON files, and the presets, which are such files."""
+
+import functools
+import json
+import os
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from . import files
+from .assets import ASSETS
+from .errors import InputError, quoted, unknown
+from .scenario import Change, Scenario
+
+VERSION = 1
+_KEYS = ("version", *(field.name for field in fields(Scenario)))
+_CHANGE_KEYS = ("time", "parameters")
+
+
+def to_json(scenario: Scenario) -> str:
+    """The scenario's file, with every default written out."""
+    document = {"version": VERSION, "title": scenario.title, "description": scenario.description}
+    document |= {field.name: getattr(scenario, field.name) for field in fields(Scenario)}
+    document["changes"] = [change._asdict() for change in scenario.changes]
+    return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    seen: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in seen:
+            raise InputError(f"The key {quoted(key)} is given twice.")
+        seen[key] = value
+    return seen
+
+
+def _change(entry: Any) -> Change:
+    entry = files.table(entry, "a change", _CHANGE_KEYS, _CHANGE_KEYS)
+    return Change(entry["time"], files.table(entry["parameters"], "a change's parameters"))
+
+
+def from_json(text: str) -> Scenario:
+    """Read a scenario's file."""
+    if not text.strip():
+        raise InputError("It is empty.")
+    try:
+        document = json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        cut = text.lstrip().startswith("{") and text.count("{") > text.count("}")
+        cause = "It is cut short (truncated)" if cut else "It is not valid JSON"
+        raise InputError(
+            f"{cause}: line {error.lineno}, column {error.colno}: {error.msg}."
+        ) from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError("It is nested too deeply, or holds an endless number.") from None
+    files.check_version(document, VERSION)
+    given = dict(files.table(document, "the scenario", _KEYS, required=["version"]))
+    del given["version"]
+    for group in ("parameters", "start"):
+        files.table(given.get(group, {}), group)
+    given["changes"] = tuple(map(_change, files.items(given.get("changes", []), "changes")))
+    return Scenario(**given)
+
+
+def load_scenario(path: str | os.PathLike[str]) -> Scenario:
+    """Read a scenario file."""
+    try:
+        return from_json(files.read_text(Path(path)))
+    except InputError as error:
+        raise files.in_file(Path(path).name, error) from None
+
+
+def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
+    """Write a scenario file."""
+    files.write_whole(Path(path), to_json(scenario))
+
+
+@functools.cache
+def _presets() -> dict[str, Scenario]:
+    paths = sorted((ASSETS / "presets").glob("*.json"))  # a number in front sets the order
+    return {path.stem.split("-", 1)[1]: load_scenario(path) for path in paths}
+
+
+def presets() -> dict[str, Scenario]:
+    """Every preset, by name."""
+    return dict(_presets())
+
+
+def preset(name: str) -> Scenario:
+    """The preset with this name or title."""
+    for key, scenario in _presets().items():
+        if str(name).strip().lower() in (key, scenario.title.lower()):
+            return scenario
+    raise unknown("preset", name, _presets())

@@ -1,0 +1,152 @@
+"""The current over a grid of settings."""
+
+import itertools
+import math
+import threading
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .ensemble import THREADS
+from .errors import InputError, quoted
+from .measurement import Progress, run
+from .parameters import Parameter
+from .parsing import parse_number
+from .pool import core_count
+from .scenario import Scenario, find_setting
+
+MAX_POINTS = 100_000
+_COUNT = Parameter("COUNT", "", "Number of points", 2, 1, MAX_POINTS, whole=True)
+_SPEC_FORMS = "START:STOP:COUNT, START:STOP:COUNT:log or V1,V2,..."
+
+
+class Point(NamedTuple):
+    """The measurement at one place of a grid."""
+
+    values: dict[str, Any]  # of the varied settings
+    current: float
+    current_error: float
+    drift: float
+    drifting: bool
+    dt: float
+
+
+def spaced(start: float, stop: float, count: int, log: bool = False) -> list[float]:
+    """Evenly spaced values, free of rounding dust."""
+    if log and min(start, stop) <= 0:
+        raise InputError(f"A log scale cannot reach {min(start, stop):g}. Allowed: ends above 0.")
+    values = (np.geomspace if log else np.linspace)(start, stop, count)
+    dust = 0 if log else 1e-14 * max(abs(start), abs(stop))
+    return [float(f"{value:.12g}") if abs(value) > dust else 0.0 for value in values]
+
+
+def parse_spec(name: str, spec: str) -> list[Any]:
+    """The values of a SPEC. A list with decimal commas is written with semicolons."""
+    if ":" not in spec:
+        values = [value.strip() for value in spec.split(";" if ";" in spec else ",")]
+        if any(len(value) > 1 and value[0] == "0" and value.isdigit() for value in values):
+            raise InputError(
+                f"{name} = {quoted(spec)} is ambiguous, as commas separate values here. Use "
+                "decimal points, or semicolons between the values."
+            )
+        return values
+    parts = [part.strip() for part in spec.split(":")]
+    if len(parts) < 3 or [part.lower() for part in parts[3:]] not in ([], ["log"]):
+        raise InputError(f"{name} = {quoted(spec)} is not a SPEC. Allowed: {_SPEC_FORMS}")
+    try:
+        start, stop = parse_number("START", parts[0]), parse_number("STOP", parts[1])
+        return spaced(start, stop, _COUNT.parse(parts[2]), log=len(parts) == 4)
+    except InputError as error:
+        raise InputError(f"In {name} = {quoted(spec)}: {error}") from None
+
+
+class Grid:
+    """A scenario and the values that some of its settings take. The last one varies fastest."""
+
+    def __init__(
+        self, base: Scenario, vary: Mapping[str, Iterable[Any] | str], limit: int = MAX_POINTS
+    ) -> None:
+        given = {
+            name: parse_spec(name, values) if isinstance(values, str) else list(values)
+            for name, values in vary.items()
+        }
+        size = math.prod(map(len, given.values())) if given else 0
+        if not 0 < size <= limit:
+            raise InputError(f"The grid has {size} points. Allowed: 1 to {limit}.")
+        self.base = base
+        self.axes = {
+            name: [find_setting(base.model, name).parse(value) for value in values]
+            for name, values in given.items()
+        }
+        for name, values in self.axes.items():
+            if len(set(values)) < len(values):
+                raise InputError(f"{name} takes one value twice. Allowed: distinct values.")
+        self.places = [
+            dict(zip(self.axes, values, strict=True))
+            for values in itertools.product(*self.axes.values())
+        ]
+        for place in self.places:
+            base.with_settings(place)  # refuse a clash now, not hours into the sweep
+
+    def coarse_first(self) -> list[int]:
+        """The indices of `places`, in an order that outlines the whole grid and then fills it."""
+
+        def coarseness(index: int, size: int) -> int:
+            return MAX_POINTS if index in (0, size - 1) else index & -index
+
+        sizes = [len(values) for values in self.axes.values()]
+        ranks = [min(map(coarseness, indices, sizes)) for indices in np.ndindex(*sizes)]
+        return sorted(range(len(ranks)), key=lambda index: -ranks[index])
+
+
+def measure(
+    place: dict[str, Any], base: Scenario, threads: int | None = 1, progress: Progress | None = None
+) -> Point:
+    """Run one place of a grid. Every place has the scenario's seed, so `run` repeats it."""
+    result = run(base.with_settings(place), threads=threads, progress=progress)
+    return Point(
+        place, result.current, result.current_error, result.drift, result.drifting, result.dt
+    )
+
+
+def measure_all(
+    places: Sequence[dict[str, Any]], base: Scenario, threads: int | None, scheduler: str | None
+) -> Generator[Point, None, None]:
+    """Yield points as they finish. Closing the generator stops the work at once."""
+    if scheduler is not None:
+        from .cluster import measure_on_cluster
+
+        yield from measure_on_cluster(places, base, scheduler)
+        return
+    threads = core_count() if threads is None else THREADS.parse(threads)
+    workers = max(1, min(threads, len(places)))
+    stopped = threading.Event()
+
+    def check(_done: float) -> None:
+        if stopped.is_set():
+            raise CancelledError
+
+    executor = ThreadPoolExecutor(workers)
+    try:
+        futures = [executor.submit(measure, at, base, threads // workers, check) for at in places]
+        for future in as_completed(futures):
+            yield future.result()
+    finally:
+        stopped.set()
+        executor.shutdown(cancel_futures=True)
+
+
+def sweep(
+    base: Scenario,
+    vary: Mapping[str, Iterable[Any] | str],
+    *,
+    threads: int | None = None,
+    scheduler: str | None = None,
+) -> list[Point]:
+    """Measure every combination of the values in `vary`, here or on a Dask cluster."""
+    grid = Grid(base, vary)
+    points = measure_all(grid.places, base, threads, scheduler)
+    found = {tuple(point.values.values()): point for point in points}
+    return [found[tuple(place.values())] for place in grid.places]
