@@ -23,7 +23,7 @@ DECLARED = (
         1e15,
         whole=True,
     ),
-    Parameter("max_jobs", "", "sweeps and other jobs running at once", 4, 1, 1000, whole=True),
+    Parameter("max_jobs", "", "sweeps and other jobs computing at once", 2, 1, 1000, whole=True),
 )
 
 

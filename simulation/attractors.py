@@ -115,11 +115,19 @@ def cycles(scenario: Scenario, check: Check = None) -> dict[int, Trajectories]:
     ensemble = _launch(scenario, x, v, 0.0)
     ensemble.advance_to(_settling_time(scenario), check)
     paths = _record(ensemble, min(6 * length / speed, 500.0), 601, check)
+    centred = paths.x - length * np.round(paths.x.mean(axis=0) / length)
     firsts = dict(zip(*np.unique(ends, return_index=True), strict=True))
     return {
-        int(fate): Trajectories(paths.t, *(values[:, column] for values in paths[1:]))
-        for fate, column in firsts.items()
+        int(fate): Trajectories(paths.t, centred[:, first], paths.v[:, first], paths.e[:, first])
+        for fate, first in firsts.items()
     }
+
+
+def folded(x: Array, low: float, span: float, *others: Array) -> list[Array]:
+    """A path with x wrapped into [low, low + span), and NaN in every column where it wraps."""
+    wrapped = (x - low) % span + low
+    breaks = np.flatnonzero(np.abs(np.diff(wrapped)) > span / 2) + 1
+    return [np.insert(values, breaks, np.nan) for values in (wrapped, *others)]
 
 
 def separatrix(

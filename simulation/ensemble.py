@@ -62,6 +62,11 @@ class Ensemble:
         return self._present.parameters
 
     @property
+    def present(self) -> Scenario:
+        """The scenario with the parameters now in force, and no changes."""
+        return self._present
+
+    @property
     def changed_at(self) -> float:
         """The time since which the parameters have been as they are."""
         return self._since[0]

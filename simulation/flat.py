@@ -49,4 +49,4 @@ def apply_flat(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
     if (changes := rest.pop("changes", None)) is None:
         return scenario.with_settings(rest)
     unscheduled = replace(scenario, changes=()).with_settings(rest)
-    return replace(unscheduled, changes=_parse_changes(changes))
+    return replace(unscheduled, changes=_parse_changes(str(changes)))

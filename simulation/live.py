@@ -81,6 +81,7 @@ class Watcher:
         self.reading = Reading(0.0, 0.0, ensemble.time, ensemble.time)
         self._records: deque[Record] = deque(maxlen=HISTORY)
         self._history = np.empty((len(Record._fields), 0))
+        self._held = False
         self._restart_window()
 
     def advance_to(self, time: float) -> None:
@@ -97,7 +98,13 @@ class Watcher:
         """Set parameters, and measure afresh from here."""
         self.record()
         self.ensemble.change(**parameters)
+        self._held = False
         self._look(read=False)
+
+    def measure_from_here(self) -> None:
+        """Keep the start of the measurement at the present, until `change` is next called."""
+        self._older = self._newer = self._now
+        self._held = True
 
     def record(self) -> None:
         """Add the present to the history, unless no time has passed."""
@@ -137,12 +144,12 @@ class Watcher:
 
     def _look(self, read: bool) -> None:
         self._now = _Mark(self.ensemble.time, self.ensemble.x)
-        if self.ensemble.parameters is not self._parameters:
+        if self.ensemble.parameters is not self._parameters and not self._held:
             self._restart_window()
-        elif read and self._now.time > self._older.time:
+        elif (read or self._held) and self._now.time > self._older.time:
             self.reading = self._read(self._older)
             due = max(_SHORTEST_WINDOW, self._cycle() * 0.999, (self._now.time - self._since) / 4)
-            if self._now.time - self._newer.time >= due:
+            if self._now.time - self._newer.time >= due and not self._held:
                 self._older, self._newer = self._newer, self._now
 
     def _read(self, mark: _Mark) -> Reading:

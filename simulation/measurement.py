@@ -68,7 +68,7 @@ def run(
     """Run to `t_end`. With `samples`, also record the means at that many even times."""
     ensemble = Ensemble(scenario, threads)
     t_end = scenario.t_end
-    t_burn = t_end / 2 if scenario.t_burn is None else scenario.t_burn
+    t_burn = scenario.measured_from
     marks = [t_burn, (t_burn + t_end) / 2, t_end]
     stops = [(t, True) for t in marks] + [(t, False) for t in np.linspace(0, t_end, samples)]
     report = None if progress is None else lambda time: progress(min(time / t_end, 1.0))

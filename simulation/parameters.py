@@ -50,11 +50,11 @@ class Parameter:
         return int(value) if self.whole else value
 
 
-CONVERSION = Parameter("d2", "d₂", "Energy conversion", 1.0, 0, 50, log_from=0.01)
+CONVERSION = Parameter("d2", "d₂", "Energy conversion", 1.0, 0, 50, log_from=0.1)
 NOISE = Parameter("D", "D", "Noise strength", 0.1, 0, 2, log_from=1e-5)
 ASYMMETRY = Parameter("a", "a", "Asymmetry", 2.0, 0.1, 10, log_from=0.1)
 FRICTION = Parameter("gamma0", "γ₀", "Friction", 0.2, 0.01, 50, log_from=0.01)
-UPTAKE = Parameter("q0", "q₀", "Energy uptake", 1.0, 0, 20, log_from=0.01)
+UPTAKE = Parameter("q0", "q₀", "Energy uptake", 1.0, 0, 20, log_from=0.1)
 LOSS = Parameter("c", "c", "Depot leak", 0.1, 0, 10, log_from=0.001)
 MASS = Parameter("m", "m", "Mass", 1.0, 0.1, 10, log_from=0.1)
 DEPOT_TIME = Parameter("mu", "μ", "Depot slowness", 1.0, 0.001, 10, log_from=0.001)

@@ -131,6 +131,11 @@ class Scenario:
                     f"dt = {self.dt:g} is too long for this friction. Allowed: up to {limit:g}."
                 )
 
+    @property
+    def measured_from(self) -> float:
+        """`t_burn`, or its default."""
+        return self.t_end / 2 if self.t_burn is None else self.t_burn
+
     def settings(self) -> dict[str, Any]:
         """The model, parameters, start values and run settings under their flat names."""
         run = {name: getattr(self, name) for name in RUN_SETTINGS}

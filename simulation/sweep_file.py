@@ -28,8 +28,7 @@ def point_row(point: Point, grid: Grid) -> dict[str, Any]:
     settings = flatten(scenario)
     if not scenario.changes:  # with changes the step varies, and "auto" is what repeats the run
         settings["dt"] = as_text(point.dt)
-    if scenario.t_burn is None:
-        settings["t_burn"] = as_text(scenario.t_end / 2)
+    settings["t_burn"] = as_text(scenario.measured_from)
     return {
         **{name: settings.pop(name) for name in point.values},
         "current": point.current,

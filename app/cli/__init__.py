@@ -8,9 +8,16 @@ from typing import NoReturn
 
 from simulation import DivergenceError, InputError
 
-from . import figures, presets, run, serve, sweep
+from . import figures, lessons, presets, run, serve, sweep
 
-_COMMANDS = {"serve": serve, "run": run, "sweep": sweep, "figures": figures, "presets": presets}
+_COMMANDS = {
+    "serve": serve,
+    "run": run,
+    "sweep": sweep,
+    "figures": figures,
+    "presets": presets,
+    "lessons": lessons,
+}
 
 
 class _Parser(argparse.ArgumentParser):

@@ -16,10 +16,17 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--port", metavar="N", default=_PORT.default, help="default 5006; 0 picks a free one"
     )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    parser.add_argument(
+    reach = parser.add_mutually_exclusive_group()
+    reach.add_argument(
         "--lan",
         action="store_true",
         help="let the local network in, and print the address to give out",
+    )
+    reach.add_argument(
+        "--listen",
+        metavar="ADDRESS",
+        default="127.0.0.1",
+        help="the address to listen on, as in a container",
     )
     parser.add_argument(
         "--prefix", metavar="PATH", default="", help="serve under this path, as behind a proxy"
@@ -39,4 +46,4 @@ def execute(options: argparse.Namespace) -> None:
     port = _PORT.parse(options.port)
     from ..server.launch import serve  # Panel is slow to import
 
-    serve(port, options.lan, options.prefix, not options.no_browser, vars(options))
+    serve(port, options)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import attractors
-from ..attractors import FATE_NAMES, Trajectories
+from ..attractors import FATE_NAMES, folded
 from ..potential import flank_forces, peak_phase, potential
 from ..scenario import Scenario
 from ..scenario_file import preset
@@ -23,14 +23,6 @@ def _potential(_bench: Bench) -> Content:
     panel = Panel("", ("x", "U(x)"), [line], marks=(("b", peak), ("L", p["L"])))
     claim = "The peak is at b = 4, and the flank forces are -7/4 and +7/8."
     return [panel], [Finding(claim, f"b = {peak:g}; forces {rising:+g} and {falling:+g}")]
-
-
-def _folded(cycle: Trajectories, low: float, span: float) -> dict[str, np.ndarray]:
-    """A cycle with x brought into a range, and its line broken where x wraps round."""
-    x = (cycle.x - low) % span + low
-    breaks = np.flatnonzero(np.abs(np.diff(x)) > span / 2) + 1
-    columns = {"x": x, "v": cycle.v, "e": cycle.e}
-    return {name: np.insert(values, breaks, np.nan) for name, values in columns.items()}
 
 
 def _phase_portraits(bench: Bench) -> Content:
@@ -58,9 +50,8 @@ def _phase_portraits(bench: Bench) -> Content:
             series.append(Series("trajectories", start, {"x": x, "v": path.v}, "faint"))
         found = attractors.cycles(scenario, check)
         for fate, cycle in found.items():
-            folded = _folded(cycle, -length, 3 * length)
-            del folded["e"]
-            series.append(Series(FATE_NAMES[fate], scenario, dict(folded)))
+            x, v = folded(cycle.x, -length, 3 * length, cycle.v)
+            series.append(Series(FATE_NAMES[fate], scenario, {"x": x, "v": v}))
         panels.append(Panel(f"d2 = {d2}", ("x", "v"), series))
         findings.append(Finding(claim, "found: " + ", ".join(FATE_NAMES[fate] for fate in found)))
     return panels, findings
@@ -79,8 +70,8 @@ def _separatrix(bench: Bench) -> Content:
     series = [Series("separatrix", _BOTH_WAYS, {"x": grid_x, "e": grid_e, "v": sheet.v}, "surface")]
     gaps = []
     for fate, cycle in attractors.cycles(_BOTH_WAYS, check).items():
-        folded = _folded(cycle, 0, length)
-        series.append(Series(FATE_NAMES[fate], _BOTH_WAYS, {name: folded[name] for name in "xev"}))
+        wrapped = dict(zip("xev", folded(cycle.x, 0, length, cycle.e, cycle.v), strict=True))
+        series.append(Series(FATE_NAMES[fate], _BOTH_WAYS, dict(wrapped)))
         row = np.abs(cycle.e[:, None] - e).argmin(axis=1)
         beneath = sheet.v[row, (cycle.x % length / length * columns).astype(int) % columns]
         gaps.append(f"{np.nanmin(abs(cycle.v - beneath)):.2f} when {FATE_NAMES[fate]}")
@@ -104,7 +95,8 @@ RECIPES = (
         2,
         "Trajectories and attractors",
         "Four particles without noise (grey), and the attractors that a spread of starts reaches. "
-        "More conversion opens the way to the left first, and then to the right.",
+        "At d2 = 1 a particle keeps running left only if it is launched fast enough. More "
+        "conversion sends all particles left, and then opens the way to the right.",
         f"{_LESS_DAMPED}, D = 0, d2 = 1, 4, 14",
         _BOTH_WAYS.with_settings(d2=4),
         _phase_portraits,

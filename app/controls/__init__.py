@@ -1,0 +1,1 @@
+"""The Material widgets over a visitor's store."""

@@ -1,0 +1,104 @@
+"""Lessons: TOML files of steps that ask, set a scene, and explain."""
+
+import tomllib
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from simulation import InputError, Scenario, files, preset
+from simulation.assets import ASSETS
+from simulation.errors import quoted
+from simulation.flat import apply_flat
+from simulation.parameters import Parameter
+from simulation.parsing import parse_number
+
+from .speeds import DEFAULT_SPEED, parse_speed
+
+VERSION = 1
+BUILT_IN = ASSETS / "lessons"
+_MAX_BYTES = 200_000
+_LESSON_KEYS = ("version", "title", "summary", "steps")
+_NEEDED = ("question", "choices", "answer", "explanation")
+_STEP_KEYS = (*_NEEDED, "preset", "set", "speed", "pin", "expect")
+_MEASURES = ("current", "moving_right", "mean_speed", "mean_e", "closest_right", "closest_left")
+
+
+class Step(NamedTuple):
+    """A prediction, the scene that settles it, and why."""
+
+    question: str
+    choices: list[str]
+    answer: int  # an index into `choices`
+    explanation: str
+    scenario: Scenario
+    speed: float
+    pin: bool  # keep the run before this one behind it
+    expect: dict[str, list[float]]  # the ranges in which the text holds, for tests
+
+
+class Lesson(NamedTuple):
+    """A titled list of steps."""
+
+    title: str
+    summary: str
+    steps: list[Step]
+
+
+def _step(entry: Any) -> Step:
+    entry = files.table(entry, "the step", _STEP_KEYS, _NEEDED)
+    choices = [files.words(text, "A choice") for text in files.items(entry["choices"], "choices")]
+    if len(choices) < 2:
+        raise InputError("choices needs at least two entries.")
+    if not isinstance(pin := entry.get("pin", False), bool):
+        raise InputError(f"pin = {quoted(pin)} is unknown. Allowed: true, false.")
+    base = preset(entry["preset"]) if "preset" in entry else Scenario()
+    expect = files.table(entry.get("expect", {}), "expect", _MEASURES)
+    return Step(
+        question=files.words(entry["question"], "question"),
+        choices=choices,
+        answer=Parameter("answer", "", "", 1, 1, len(choices), whole=True).parse(entry["answer"])
+        - 1,
+        explanation=files.words(entry["explanation"], "explanation"),
+        scenario=apply_flat(base, files.table(entry.get("set", {}), "set")),
+        speed=parse_speed(entry.get("speed", DEFAULT_SPEED)),
+        pin=pin,
+        expect={
+            name: [parse_number(name, end) for end in files.items(ends, name)]
+            for name, ends in expect.items()
+        },
+    )
+
+
+def _lesson(text: str) -> Lesson:
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        cause = "cut short (truncated)" if "end of document" in str(error) else "not valid TOML"
+        raise InputError(f"It is {cause}: {str(error)[:200]}.") from None
+    files.check_version(document, VERSION)
+    files.table(document, "the lesson", _LESSON_KEYS, ("version", "title", "steps"))
+    steps = []
+    for number, entry in enumerate(files.items(document["steps"], "steps"), 1):
+        try:
+            steps.append(_step(entry))
+        except InputError as error:
+            raise InputError(f"Step {number}: {error}") from None
+    if not steps:
+        raise InputError("It has no steps.")
+    title = files.words(document["title"], "title", 200)
+    return Lesson(title, files.words(document.get("summary", ""), "summary"), steps)
+
+
+def load_lesson(path: Path) -> Lesson:
+    """Read a lesson file."""
+    try:
+        return _lesson(files.read_text(path, _MAX_BYTES))
+    except InputError as error:
+        raise files.in_file(path.name, error) from None
+
+
+def lesson_files(folder: Path) -> list[Path]:
+    """The lessons of a folder, in the order of their names."""
+    if not folder.is_dir():
+        raise InputError(f"{quoted(folder)} is not a folder. Allowed: a folder of .toml lessons.")
+    visible = (path for path in folder.iterdir() if not path.name.startswith("."))
+    return sorted(path for path in visible if path.suffix.lower() == ".toml")

@@ -1,0 +1,120 @@
+"""A setup as the query of a link, and back."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+from urllib.parse import urlencode
+
+from simulation import InputError, Scenario, preset, presets
+from simulation.errors import quoted
+from simulation.flat import apply_flat, flatten
+from simulation.models import MODELS
+from simulation.parameters import Parameter
+
+from .speeds import DEFAULT_SPEED, parse_speed, speed_text
+
+VERSION = 1  # a link without `version` is of version 1
+MAX_CHANGES = 20
+_TRACKING = ("utm_", "mc_", "pk_", "mtm_", "_", "hsa_", "gad_", "bokeh-")
+_CLICK_IDS = ("ref", "si", "igshid", "igsh", "mkt_tok", "gbraid", "wbraid", "srsltid", "source")
+_SWITCH = ("0", "1", "false", "true", "")
+_LOOKS = {
+    "theme": Parameter("theme", "", "", "", choices=("light", "dark")),
+    "projector": Parameter("projector", "", "", "", choices=_SWITCH),
+    "embed": Parameter("embed", "", "", "", choices=_SWITCH),
+    "paused": Parameter("paused", "", "", "", choices=_SWITCH),
+}
+_PLACES = ("room", "from", "lesson")
+
+
+@dataclass
+class Link:
+    """What a link asks for, and what was wrong with it."""
+
+    scenario: Scenario
+    speed: float = DEFAULT_SPEED
+    options: dict[str, str] = field(default_factory=dict)  # the looks and places above
+    problems: list[str] = field(default_factory=list)
+    has_setup: bool = False
+
+    def is_on(self, switch: str) -> bool:
+        """Whether `projector`, `embed` or `paused` is asked for."""
+        return self.options.get(switch, "0") not in ("0", "false")
+
+
+def _is_tracking(name: str) -> bool:
+    return name.startswith(_TRACKING) or name.endswith("clid") or name in _CLICK_IDS or not name
+
+
+def _apply_good(link: Link, settings: dict[str, str], check: Callable[[Scenario], None]) -> None:
+    """Apply every setting that can be, and note why the others cannot."""
+
+    def attempt(some: dict[str, str]) -> str:
+        try:
+            check(scenario := apply_flat(link.scenario, some))
+        except InputError as error:
+            return str(error)
+        link.scenario = scenario
+        return ""
+
+    if not attempt(settings):
+        return
+    names = sorted(settings, key=lambda name: name != "model")
+    refused = [name for name in names if attempt({name: settings[name]})]
+    # One that needs another, as c = 0 needs v_start, works the second time.
+    link.problems += filter(None, (attempt({name: settings[name]}) for name in refused))
+
+
+def read_link(
+    pairs: Iterable[tuple[str, str]], base: Scenario, check: Callable[[Scenario], None]
+) -> Link:
+    """Read a query over `base`. `check` raises InputError for a setup that the page cannot run."""
+    link = Link(base)
+    given: dict[str, str] = {}
+    for name, value in list(pairs)[:100]:
+        if not _is_tracking(name := name.strip()) and given.setdefault(name, value) != value:
+            link.problems.append(f"{quoted(name)} is given twice; the first value is used.")
+    settings = {}
+    for name, value in given.items():
+        try:
+            if name == "preset":
+                link.scenario = preset(value).with_settings(particles=base.particles)
+                link.has_setup = True
+            elif name == "speed":
+                link.speed = parse_speed(value)
+            elif name == "version":
+                Parameter("version", "", "", VERSION, 1, VERSION, whole=True).parse(value)
+            elif name in _LOOKS:
+                link.options[name] = _LOOKS[name].parse(value)
+            elif name in _PLACES:
+                link.options[name] = value.strip()[:100]
+            else:
+                settings[name] = value
+        except InputError as error:
+            link.problems.append(str(error))
+    link.has_setup |= bool(settings)
+    _apply_good(link, settings, check)
+    return link
+
+
+def write_link(scenario: Scenario, speed: float = DEFAULT_SPEED, **options: Any) -> str:
+    """The query for a setup: the main parameters, and whatever else is not at its default."""
+    model = MODELS[scenario.model]
+    always = {"model", *(item.name for item in model.parameters[: model.main]), "particles", "seed"}
+    defaults = flatten(Scenario(model=scenario.model))
+    endless = replace(scenario, t_burn=None, t_end=Scenario.t_end)  # a live run has no end
+    query = {k: text for k, text in flatten(endless).items() if k in always or text != defaults[k]}
+    if speed != DEFAULT_SPEED:
+        query["speed"] = speed_text(speed)
+    return urlencode(query | {name: value for name, value in options.items() if value}, safe=":")
+
+
+def matching_preset(scenario: Scenario) -> str | None:
+    """The preset that has this scenario's physics, if one has."""
+
+    def physics(item: Scenario) -> tuple[Any, ...]:
+        return item.model, item.parameters, item.start, item.changes
+
+    return next(
+        (name for name, item in presets().items() if physics(item) == physics(scenario)), None
+    )

@@ -1,0 +1,77 @@
+"""Assembles the page for one visitor."""
+
+from functools import partial
+from typing import Any
+
+import panel as pn
+from bokeh.document import Document
+
+from simulation import InputError, Scenario, files
+
+from .controls.scene import Scene
+from .controls.settings import Settings
+from .controls.transport import Transport
+from .controls.widgets import themed
+from .links import Link, read_link
+from .server.guest import Guest
+from .server.hub import Hub
+from .server.rooms import Follower
+from .server.routes import running_hub
+from .server.visitor import Visitor
+from .templating import environment
+from .tools import Toolbox
+from .tools.sharing import Sharing
+
+
+def _controls(visitor: Visitor, link: Link) -> dict[str, pn.viewable.Viewable]:
+    settings, toolbox = Settings(visitor), Toolbox(visitor, link.options.get("lesson"))
+    Sharing(visitor)
+    return {
+        "scene": themed(Scene(visitor)),
+        "transport": themed(Transport(visitor)),
+        **settings.sections,
+        "tool": toolbox.form,
+    }
+
+
+def _on_session_end(hub: Hub, token: str, _context: object) -> None:
+    if guest := hub.guests.get(token):
+        hub.dismiss(guest)
+
+
+def open_page(document: Document | None) -> None:
+    """Fill a new session's document: the lab, a room to follow, or word that the lab is full."""
+    assert document is not None and document.session_context is not None
+    hub, prefix = running_hub()
+    request: Any = document.session_context.request
+    pairs = [
+        (name, value.decode(errors="replace"))
+        for name, values in request.arguments.items()
+        for value in values
+    ]
+    link = read_link(
+        pairs, Scenario(particles=hub.default_particles), lambda s: hub.check_particles(s.particles)
+    )
+    token, room = document.session_context.id, link.options.get("room")
+    variables: dict[str, Any] = {
+        "link": link,
+        "root": "../" * max(getattr(request, "path", "/").removeprefix(prefix).count("/") - 1, 0),
+        "settings": {"guest": token, "maxBytes": files.MAX_BYTES, "following": bool(room)},
+    }
+    try:
+        hub.check_room_for(following=bool(room))
+    except InputError as error:
+        variables["refusal"] = str(error)
+    else:
+        guest: Guest = (
+            Follower(hub, token, room.lower()) if room else Visitor(hub, token, document, link)
+        )
+        hub.guests[token] = guest
+        document.on_session_destroyed(partial(_on_session_end, hub, token))
+        if isinstance(guest, Visitor):
+            for name, viewable in _controls(guest, link).items():
+                viewable.server_doc(document, location=False)
+                document.roots[-1].name = name
+    document.title = "Ratchet Lab"
+    document.template = environment().get_template("page.html")
+    document.template_variables.update(variables)

@@ -1,0 +1,1 @@
+"""Serving many visitors: their connections, their turns on the processor, and rooms."""

@@ -1,0 +1,111 @@
+"""The routes beside the page. All are under `lab/`, and the page names them relatively."""
+
+import asyncio
+import functools
+import gc
+import threading
+import weakref
+from collections.abc import Mapping
+from typing import Any
+
+from bokeh.server.tornado import BokehTornado
+from bokeh.server.views.ws import WSHandler
+from tornado.web import HTTPError, RequestHandler, StaticFileHandler
+from tornado.websocket import WebSocketHandler
+
+from simulation.assets import ASSETS
+from simulation.models import MODELS
+
+from ..views.blueprints import DECLARED, blueprint
+from .channel import Channel
+from .hub import Hub
+from .stream import warm_up
+
+_TYPES = {"svg": "image/svg+xml", "png": "image/png", "csv": "text/csv; charset=utf-8"}
+_hubs: weakref.WeakKeyDictionary[BokehTornado, Hub] = weakref.WeakKeyDictionary()
+
+
+class _Web(StaticFileHandler):
+    def get_content_type(self) -> str:
+        # Windows' registry can map .js to text/plain, which browsers refuse for a module.
+        return "text/javascript" if self.path.endswith(".js") else super().get_content_type()
+
+    def set_extra_headers(self, path: str) -> None:
+        self.set_header("Cache-Control", "no-cache")  # revalidate, so that an upgrade is seen
+
+
+class _WithHub(RequestHandler):
+    def initialize(self, hub: Hub) -> None:
+        self.hub = hub
+
+
+class _Health(_WithHub):
+    def get(self) -> None:
+        self.set_header("Cache-Control", "no-store")
+        pages = sum(guest.channel is not None for guest in self.hub.guests.values())
+        self.write({"status": "ok", "pages": pages, "running": len(self.hub.pace.running)})
+
+
+class _Blueprint(_WithHub):
+    async def get(self, name: str) -> None:
+        if name not in DECLARED:
+            raise HTTPError(404)
+        self.set_header("Content-Type", "application/json")
+        self.write(await asyncio.to_thread(blueprint, name))
+
+
+class _FigureFile(_WithHub):
+    def get(self, quality: str, number: str, kind: str) -> None:
+        if (made := self.hub.gallery.get((int(number), quality == "coarse"))) is None:
+            raise HTTPError(404)
+        self.set_header("Content-Type", _TYPES[kind])
+        self.write(made[kind])
+
+
+@functools.cache
+def _accept_own_origin() -> None:
+    """Let a page open Bokeh's websocket under whatever name and port the page was reached by."""
+    listed = WSHandler.check_origin
+    WSHandler.check_origin = (  # type: ignore[method-assign]
+        lambda self, origin: WebSocketHandler.check_origin(self, origin) or listed(self, origin)
+    )
+
+
+def _prepare() -> None:
+    """Do now what the first visitors would otherwise wait for."""
+    warm_up("depot", "default")
+    for name in DECLARED:
+        blueprint(name)
+    for name in MODELS:
+        warm_up(name, "default")
+    # Bokeh collects garbage after every closed session; spare it the libraries' objects.
+    gc.collect()
+    gc.freeze()
+
+
+def attach(application: BokehTornado, options: Mapping[str, Any]) -> Hub:
+    """Add the lab's routes to a server."""
+    hub = _hubs[application] = Hub(options)
+    routes = {
+        "stream": Channel,
+        "health": _Health,
+        r"plots/([a-z-]+)\.json": _Blueprint,
+        r"figures/(coarse|full)/fig(\d\d)\.(svg|png|csv)": _FigureFile,
+    }
+    base = f"{application.prefix}/lab/"
+    rules: list[Any] = [
+        (base + pattern, handler, {"hub": hub}) for pattern, handler in routes.items()
+    ]
+    application.add_handlers(".*", [*rules, (base + "web/(.*)", _Web, {"path": ASSETS / "web"})])
+    _accept_own_origin()
+    threading.Thread(target=_prepare, name="prepare", daemon=True).start()
+    return hub
+
+
+def running_hub() -> tuple[Hub, str]:
+    """The hub and the path prefix of the server in this process, attaching to it if need be."""
+    if not _hubs:
+        # `panel serve` gives an application no handle on its server, so look for it.
+        attach(next(item for item in gc.get_objects() if issubclass(type(item), BokehTornado)), {})
+    application, hub = next(iter(_hubs.items()))
+    return hub, application.prefix

@@ -1,0 +1,95 @@
+"""One visitor's settings. Widgets, shortcuts, lessons and links all go through here."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import param
+
+from simulation import Change, Scenario, preset, presets
+from simulation.models import MODELS
+from simulation.scenario import find_setting
+
+from . import links
+from .speeds import DEFAULT_SPEED
+
+
+class Store(param.Parameterized):
+    """The state of the controls. A method that raises InputError has changed nothing."""
+
+    scenario = param.Parameter(doc="What Restart runs: the loaded scenario with the edits since.")
+    parameters = param.Parameter(doc="The values in force, which also follow the schedule.")
+    playing = param.Boolean(True)
+    speed = param.Number(DEFAULT_SPEED)
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        admit: Callable[[Scenario], None],
+        start: Callable[[Scenario, bool], None],
+        change: Callable[[Mapping[str, Any]], None],
+        **values: Any,
+    ) -> None:
+        """`admit` vets a scenario; `start` and `change` pass it on to the running ensemble."""
+        super().__init__(scenario=scenario, parameters=scenario.parameters, **values)
+        self._admit, self._start, self._change = admit, start, change
+
+    @property
+    def present(self) -> Scenario:
+        """The scenario with the values now in force, and no schedule."""
+        return replace(self.scenario, parameters=self.parameters, changes=())
+
+    def link(self, **options: Any) -> str:
+        """The query that reopens this setup. A long schedule belongs in a file instead."""
+        short = len(self.scenario.changes) <= links.MAX_CHANGES
+        shown = self.scenario if short else self.present
+        return links.write_link(shown, self.speed, paused=int(not self.playing), **options)
+
+    def load(self, scenario: Scenario, replay: bool = False) -> None:
+        """Run a scenario from its start. A replay pauses at the scenario's end."""
+        self._admit(scenario)
+        self._start(scenario, replay)
+        self.param.update(scenario=scenario, parameters=scenario.parameters)
+
+    def show(self, scenario: Scenario) -> None:
+        """Play a scene, keeping the visitor's own number of particles and seed."""
+        self.load(
+            scenario.with_settings(particles=self.scenario.particles, seed=self.scenario.seed)
+        )
+        self.playing = True
+
+    def restart(self) -> None:
+        """Go back to t = 0."""
+        self.load(self.scenario)
+
+    def choose_preset(self, name: str) -> None:
+        """Play a preset."""
+        self.show(preset(name))
+
+    def choose_model(self, name: str) -> None:
+        """Switch the model. Among the depot's relatives the parameters carry over."""
+        first = next((item for item in presets().values() if item.model == name), None)
+        if first is None or (MODELS[name].as_depot and MODELS[self.scenario.model].as_depot):
+            plain = replace(self.present, title="", description="")
+            self.show(plain.with_settings(model=name, method="default", dt=None))
+        else:
+            self.show(first)
+
+    def set(self, name: str, given: object) -> None:
+        """Set one value. A parameter acts on the running ensemble; anything else restarts it."""
+        value = find_setting(self.scenario.model, name).parse(given)
+        if name not in self.parameters:
+            self.load(self.scenario.with_settings({name: value}))
+        elif value != self.parameters[name]:
+            present = self.present.with_settings({name: value})
+            others = (
+                Change(time, {key: new for key, new in values.items() if key != name})
+                for time, values in self.scenario.changes
+            )
+            scenario = replace(
+                self.scenario,
+                parameters={**self.scenario.parameters, name: value},
+                changes=tuple(change for change in others if change.parameters),
+            )
+            self._change({name: value})
+            self.param.update(scenario=scenario, parameters=present.parameters)

@@ -1,0 +1,28 @@
+"""The page's HTML templates. Every value put into one is escaped."""
+
+import functools
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader
+from markdown_it import MarkdownIt
+from markupsafe import Markup
+
+from simulation.assets import ASSETS
+
+# Emphasis and lists only: raw HTML stays text, and nothing can load from outside.
+_MARKDOWN = MarkdownIt("zero").enable(["emphasis", "list", "backticks", "escape"])
+
+
+@functools.cache
+def environment() -> Environment:
+    """The Jinja environment over `assets/templates`."""
+    jinja = Environment(
+        loader=FileSystemLoader(ASSETS / "templates"), autoescape=True, auto_reload=False
+    )
+    jinja.filters["prose"] = lambda text: Markup(_MARKDOWN.render(text))
+    return jinja
+
+
+def render(template: str, **values: Any) -> str:
+    """Fill in a template."""
+    return environment().get_template(f"{template}.html").render(values)

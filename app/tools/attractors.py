@@ -1,0 +1,156 @@
+"""The Attractors tab: launched particles, the basins and the separatrix."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from simulation import InputError, Scenario, attractors
+from simulation.attractors import FATE_NAMES, Trajectories, folded
+from simulation.models import MODELS
+from simulation.parameters import E_START, V_START, X_START
+
+from .. import palette
+from ..controls.slider import Control
+from ..controls.widgets import button, row, text_field
+from ..server.experiment import Experiment
+from ..server.jobs import Job
+from ..server.visitor import Visitor
+from ..views.phase import Trail, period_axis
+from ..views.plot import Axis, Key, Plot, Table, bin_centres, image_columns, round_range
+from .tool import Tool
+
+_DEPOT = replace(E_START, name="e", symbol="e", label="Depot energy at the start", high=20)
+_COLUMNS, _ROWS = 120, 80
+_LEGEND = {fate: Key(name, [palette.FATES[fate]], "dot") for fate, name in FATE_NAMES.items()}
+
+
+def launch(visitor: Visitor, x: object, v: object, e: float = 0.0) -> None:
+    """Follow one particle without noise, and draw its trail in phase space."""
+    quiet = attractors.noiseless(visitor.store.present)
+    x0, v0 = X_START.parse(x), V_START.parse(v)
+    start = {"x_start": x0, "x_spread": 0, "v_start": v0} | (
+        {"e_start": e} if "e_start" in quiet.start else {}
+    )
+    duration = min(12 * quiet.parameters["L"] / attractors.typical_speed(quiet) + 20, 500)
+    scenario = quiet.with_settings(start, particles=1, t_burn=None, t_end=duration)
+
+    def follow(job: Job) -> None:
+        path = attractors.trajectories(quiet, x0, v0, e, duration, 801, job.check)
+        fate = int(attractors.fates(quiet, x0, v0, e, job.check))
+        flat = Trajectories(*map(np.ravel, path))
+
+        def show(experiment: Experiment) -> None:
+            if visitor.stream and experiment.ensemble.scenario.model == scenario.model:
+                visitor.stream.display.add_trail(
+                    Trail(scenario, flat, fate, experiment.ensemble.time)
+                )
+
+        visitor.soon(visitor.ask, show)
+        visitor.tell(
+            f"Without noise, a particle from x = {x0:.3g}, v = {v0:.3g} ends up {FATE_NAMES[fate]}."
+        )
+
+    visitor.jobs.start("launch", follow)
+
+
+def basins_plot(scenario: Scenario, e: float, job: Job) -> Plot:
+    """Where each start in (x, v) ends up."""
+    reach = round_range(0, attractors.typical_speed(scenario))[1]
+    x_axis, v_axis = period_axis(scenario.parameters), Axis("starting velocity v", -reach, reach)
+    x, v = np.meshgrid(bin_centres(x_axis, _COLUMNS), bin_centres(v_axis, _ROWS))
+    ends = attractors.fates(scenario, x, v, e, job.check)
+    sources = {"fates": image_columns((ends + 1).astype(np.uint8), x_axis, v_axis)}
+    table = Table("basins", {"x": x, "v": v, "e": np.full(x.shape, e), "fate": ends}, scenario)
+    legend = [_LEGEND[int(fate)] for fate in np.unique(ends)]
+    title = "Basins" + (f" at e = {e:g}" if "e_start" in scenario.start else "")
+    return Plot("chart", title, x_axis, v_axis, sources, lambda: [table], legend)
+
+
+def separatrix_plot(scenario: Scenario, job: Job) -> Plot:
+    """The separatrix and the attractors in three dimensions, which the browser projects."""
+    x_axis = period_axis(scenario.parameters)
+    cycles = attractors.cycles(scenario, job.check)
+    top = min(
+        round_range(0, max(0.05, *(float(cycle.e.max()) for cycle in cycles.values())))[1], 1e4
+    )
+    sheet = attractors.separatrix(
+        scenario, bin_centres(x_axis, 36), np.linspace(0, top, 8), check=job.check
+    )
+    reach = round_range(0, max(0.1, *(float(abs(cycle.v).max()) for cycle in cycles.values())))[1]
+    curves = [
+        [
+            *folded(cycle.x, x_axis.low, x_axis.high - x_axis.low, cycle.e, cycle.v),
+            palette.FATES[fate],
+        ]
+        for fate, cycle in cycles.items()
+    ]
+    solid = {
+        "axes": [Axis("x", *x_axis[1:]), Axis("e", 0, top), Axis("v", -reach, reach)],
+        "sheet": sheet._asdict(),
+        "curves": curves,
+    }
+    x, e = np.meshgrid(sheet.x, sheet.e)
+    tables = [Table("separatrix", {"x": x, "e": e, "v": sheet.v}, scenario)]
+    tables += [Table(FATE_NAMES[fate], cycle._asdict(), scenario) for fate, cycle in cycles.items()]
+    title = "Separatrix" if np.isfinite(sheet.v).any() else "No separatrix: it needs both ways"
+    legend = [_LEGEND[fate]._replace(shape="line") for fate in cycles]
+    view = Axis("", -1.75, 1.75)
+    return Plot("chart", title, view, view, {}, lambda: tables, legend, extra={"solid": solid})
+
+
+class Attractors(Tool):
+    """Follows the sliders."""
+
+    def __init__(self, visitor: Visitor) -> None:
+        super().__init__(visitor)
+        self._e = 0.0
+        self._depot = Control(visitor, _DEPOT, self._choose_energy)
+        self._depot.show(self._e)
+        x, v = text_field("x", "-2", 70), text_field("v", "1", 70)
+        fire = button(
+            "Launch", partial(visitor.perform, lambda: self._launch(x.value_input, v.value_input))
+        )
+        self._depot.__panel__().param.update(sizing_mode=None, width=330)
+        self.form = [row(self._depot, x, v, fire)]
+        visitor.commands["launch"] = self._launch
+
+    def refresh(self) -> None:
+        """Redraw for the present parameters."""
+        visitor = self.visitor
+        try:
+            scenario = attractors.noiseless(self.store.present)
+        except InputError as error:
+            self.close()
+            visitor.erase("basins", "separatrix")
+            visitor.fill("attractors-note", "text", text=str(error))
+            return
+        has_depot = "e" in MODELS[scenario.model].fields
+        note = "Click in phase space or in the basins to launch a particle. All is without noise. "
+        note += "Drag the separatrix, or use the arrow keys, to turn it." if has_depot else ""
+        visitor.fill("attractors-note", "text", text=note)
+        self._draw_basins(scenario)
+        if has_depot:
+            visitor.jobs.start(
+                "separatrix", lambda job: visitor.draw("separatrix", separatrix_plot(scenario, job))
+            )
+        else:
+            visitor.jobs.start("separatrix", lambda _: visitor.erase("separatrix"))
+
+    def close(self) -> None:
+        """Stop computing."""
+        self.visitor.jobs.cancel("basins", "separatrix")
+
+    def _draw_basins(self, scenario: Scenario) -> None:
+        visitor, e = self.visitor, self._e
+        visitor.jobs.start(
+            "basins", lambda job: visitor.draw("basins", basins_plot(scenario, e, job))
+        )
+
+    def _choose_energy(self, given: object) -> None:
+        self._e = _DEPOT.parse(given)
+        self._depot.show(self._e)
+        self._draw_basins(attractors.noiseless(self.store.present))
+
+    def _launch(self, x: object, y: object) -> None:
+        launch(self.visitor, x, y, self._e)

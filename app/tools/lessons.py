@@ -1,0 +1,71 @@
+"""The Lessons tab: predict, watch, read why."""
+
+from simulation import InputError
+from simulation.errors import unknown
+
+from ..lessons import Lesson, lesson_files, load_lesson
+from ..server.visitor import Visitor
+from .tool import Tool
+
+
+class Lessons(Tool):
+    """Reads the files afresh each time, so a teacher's edits show without a restart."""
+
+    def __init__(self, visitor: Visitor, first: str | None = None) -> None:
+        super().__init__(visitor)
+        self._lesson: Lesson | None = None
+        self._step, self._explained = 0, False
+        self._guess: int | None = None
+        self._first = first
+        visitor.commands |= {
+            "lesson": self._begin,
+            "guess": self._predict,
+            "explain": self._explain,
+            "turn": self._turn,
+        }
+
+    def open(self) -> None:
+        """Show the lesson in hand, the one that the link named, or the list."""
+        self._show()
+        if first := self._first:
+            self._first = None
+            self._begin(first)
+
+    def _begin(self, name: str) -> None:
+        paths = {path.stem: path for path in lesson_files(self.visitor.hub.lessons)}
+        if name and name not in paths:
+            raise unknown("lesson", name, paths)
+        self._lesson, self._step = load_lesson(paths[name]) if name else None, 0
+        self.visitor.unpin()
+        self._turn(0)
+
+    def _turn(self, by: int) -> None:
+        self._step += int(by)
+        self._guess, self._explained = None, False
+        if self._lesson and not 0 <= self._step < len(self._lesson.steps):
+            self._lesson = None
+        self._show()
+
+    def _predict(self, choice: int) -> None:
+        if self._lesson and choice in range(len((step := self._lesson.steps[self._step]).choices)):
+            (self.visitor.pin if step.pin else self.visitor.unpin)()
+            self.store.show(step.scenario)
+            self.store.speed, self._guess = step.speed, choice
+            self._show()
+
+    def _explain(self) -> None:
+        self._explained = self._guess is not None
+        self._show()
+
+    def _show(self) -> None:
+        if self._lesson:
+            state = {"index": self._step, "guess": self._guess, "explained": self._explained}
+            self.visitor.fill("lesson", "lesson", lesson=self._lesson, **state)
+            return
+        lessons, problems = {}, []
+        for path in lesson_files(self.visitor.hub.lessons):
+            try:
+                lessons[path.stem] = load_lesson(path)
+            except InputError as error:
+                problems.append(str(error))
+        self.visitor.fill("lesson", "lessons", lessons=lessons, problems=problems)

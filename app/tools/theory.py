@@ -1,0 +1,165 @@
+"""The Theory tab: equations, the friction curve, the bifurcation diagram and the energy budget."""
+
+import time
+
+import numpy as np
+
+from simulation import Scenario, theory
+from simulation.models import MODELS
+from simulation.parameters import CONVERSION, Values
+from simulation.potential import total_forces
+
+from .. import palette
+from ..server.jobs import Job
+from ..server.stream import Frame
+from ..server.visitor import Visitor
+from ..views.plot import Axis, Key, Plot, Table, marks, path_columns, round_range
+from ..wording import depot_parameters, thresholds
+from .tool import Tool
+
+_BUDGET_EVERY = 0.5  # seconds
+_FLANKS = (("rising flank", palette.PINK), ("falling flank", palette.GREEN))
+
+
+def friction_plot(p: Values) -> Plot:
+    """The friction against velocity."""
+    reach = 2 * max(abs(theory.limit_velocity(0.0, 1, p)), 0.5)
+    v = np.linspace(-reach, reach, 301)
+    friction = theory.friction(v, p)
+    x_axis = Axis("velocity v", -reach, reach)
+    y_axis = Axis(
+        "friction γ(v)",
+        *round_range(
+            max(float(min(friction.min(), 0)), -8 * p["gamma0"]) - 0.1 * p["gamma0"], p["gamma0"]
+        ),
+    )
+    ends = [-reach, reach]
+    sources = {
+        "lines": path_columns([(v, np.maximum(friction, 10 * y_axis.low), palette.BLUE)]),
+        "thin": path_columns([(ends, [0, 0], palette.GREY)]),
+        "dashed": path_columns([(ends, [p["gamma0"]] * 2, palette.GREY)]),
+    }
+    title = "Friction" + (" once the depot has settled" if p["mu"] else "")
+    table = Table("friction", {"v": v, "friction": friction})
+    return Plot(
+        "chart",
+        title,
+        x_axis,
+        y_axis,
+        sources,
+        lambda: [table],
+        [Key("γ₀", [palette.GREY], "dashed")],
+    )
+
+
+def bifurcation_plot(scenario: Scenario, job: Job) -> Plot:
+    """The stationary velocities on both flanks against d2, with the present ones ringed."""
+    model, now = scenario.model, scenario.parameters
+    x_axis = Axis("conversion d₂", min(0.01, now["d2"] or 0.01), CONVERSION.high)
+    present = max(now["d2"], x_axis.low)
+    grid = np.unique([*np.geomspace(x_axis.low, x_axis.high, 120), present])
+    solid, dashed, rings, tables = [], [], [], []
+    for force, (name, colour) in dict(zip(total_forces(now), _FLANKS, strict=True)).items():
+        v, stable = np.full((len(grid), 3), np.nan), np.zeros((len(grid), 3), bool)
+        for row, d2 in enumerate(grid):
+            job.check()
+            p = depot_parameters(model, {**now, "d2": d2}) or now
+            # Downhill first, so that each column is one branch.
+            roots = theory.stationary_velocities(force, p)[:: -1 if force > 0 else 1]
+            v[row, : len(roots)], stable[row, : len(roots)] = zip(*roots, strict=True)
+            rings += [(d2, root.v, colour) for root in roots if d2 == present and root.stable]
+        solid += [(grid, branch, colour) for branch in np.where(stable, v, np.nan).T]
+        dashed += [(grid, branch, colour) for branch in np.where(stable, np.nan, v).T]
+        known = np.isfinite(v)
+        tables.append(
+            Table(
+                name,
+                {"d2": grid.repeat(3)[known.ravel()], "v": v[known], "stable": stable[known]},
+                scenario,
+            )
+        )
+    speeds = np.concatenate([[-0.1, 0.1], *(line[1] for line in solid + dashed)])
+    y_axis = Axis("stationary v", *round_range(float(np.nanmin(speeds)), float(np.nanmax(speeds))))
+    sources = {
+        "lines": path_columns(solid),
+        "dashed": path_columns(dashed),
+        "thin": path_columns([([present] * 2, y_axis[1:], palette.BLUE)]),
+        "rings": {name: [ring[i] for ring in rings] for i, name in enumerate(("x", "y", "color"))},
+        **marks(thresholds("d2", model, now).items(), y_axis),
+    }
+    legend = [Key(name, [colour]) for name, colour in _FLANKS] if now["U0"] else []
+    legend += [Key("unstable", [palette.GREY], "dashed"), Key("now", [palette.GREY], "ring")]
+    return Plot("chart-logx", "Bifurcation", x_axis, y_axis, sources, lambda: tables, legend)
+
+
+def _values(scenario: Scenario, p: Values) -> list[tuple[str, str]]:
+    def both(pair: tuple[float, ...]) -> str:
+        return " and ".join(f"{value:.4g}" for value in pair)
+
+    rows = [
+        (f"d₂ crit to run {way}", f"{at:.4g}")
+        for way, at in thresholds("d2", scenario.model, scenario.parameters).items()
+    ]
+    if critical := thresholds("a", scenario.model, scenario.parameters).get("a crit"):
+        rows.append(("a crit", f"{critical:.4g}"))
+    rows.append(
+        (
+            "Overdamped drift, left and right",
+            both(tuple(theory.overdamped_drift(h, p) for h in (-1, 1))),
+        )
+    )
+    if all(total_forces(p)):
+        rows += [
+            (f"Prefactors f₁, f₂ heading {way}", both(theory.prefactors(h, p)))
+            for way, h in (("left", -1), ("right", 1))
+        ]
+    return rows
+
+
+class Theory(Tool):
+    """Follows the sliders."""
+
+    def __init__(self, visitor: Visitor) -> None:
+        super().__init__(visitor)
+        self._budget_at = 0.0
+
+    def open(self) -> None:
+        """Start measuring the budget."""
+        self.visitor.frame_listeners.append(self._show_budget)
+        self._want_budget(True)
+        super().open()
+
+    def close(self) -> None:
+        """Stop measuring it."""
+        self.visitor.frame_listeners.remove(self._show_budget)
+        self._want_budget(False)
+
+    def refresh(self) -> None:
+        """Redraw for the present parameters."""
+        scenario, visitor = self.store.present, self.visitor
+        p = depot_parameters(scenario.model, scenario.parameters)
+        visitor.fill(
+            "equations",
+            "equations",
+            model=MODELS[scenario.model],
+            rows=_values(scenario, p) if p else [],
+        )
+
+        def draw(job: Job) -> None:
+            if p:
+                visitor.draw("friction", friction_plot(p))
+                visitor.draw("bifurcation", bifurcation_plot(scenario, job))
+            else:
+                visitor.erase("friction", "bifurcation")
+
+        visitor.jobs.start("theory", draw)
+
+    def _want_budget(self, wanted: bool) -> None:
+        if stream := self.visitor.stream:
+            stream.ask(lambda _: setattr(stream, "wants_budget", wanted))
+
+    def _show_budget(self, frame: Frame) -> None:
+        if time.monotonic() - self._budget_at > _BUDGET_EVERY or not self.store.playing:
+            self._budget_at = time.monotonic()
+            applies = MODELS[self.store.scenario.model].depot_budget is not None
+            self.visitor.fill("budget", "budget", budget=frame.budget, applies=applies)

@@ -1,0 +1,1 @@
+"""Plots. Each is declared once in HoloViews; after that only its columns travel."""

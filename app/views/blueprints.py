@@ -1,0 +1,70 @@
+"""Renders each declared plot once for the whole server.
+
+The browser builds its own Bokeh plot from the result, outside the session's document. So a new
+visitor costs no rendering, and neither frames nor zooming pass through Bokeh's protocol.
+"""
+
+import functools
+import json
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import holoviews as hv
+from bokeh.embed import json_item
+from bokeh.models import ColumnDataSource, PanTool, Range1d, WheelZoomTool
+
+from . import chart, current, histogram, phase, track
+from .layers import Layer
+
+_LOCK = threading.Lock()  # HoloViews keeps its options in global state
+
+DECLARED: dict[str, Callable[[], dict[str, Layer]]] = {
+    "track": track.declare,
+    "phase": phase.declare,
+    "histogram": histogram.declare,
+    "current": current.declare,
+    **{f"chart{scales}": chart.declare for scales in ("", "-logx", "-logy", "-logx-logy")},
+}
+
+
+def _name_and_empty(name: str, plot: Any, _element: Any) -> None:
+    source = plot.handles.get("source")
+    if isinstance(source, ColumnDataSource) and "glyph_renderer" in plot.handles:
+        source.update(name=name, data={column: [] for column in source.data})
+        # Nothing is ever selected or hatched, and each unused look costs time in every frame.
+        renderer = plot.handles["glyph_renderer"]
+        renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
+        if hasattr(renderer.glyph, "hatch_color"):
+            renderer.glyph.hatch_color = None
+
+
+@functools.cache
+def _render(name: str) -> str:
+    layers = [
+        element.opts(hooks=[functools.partial(_name_and_empty, source)], backend="bokeh")
+        for source, element in DECLARED[name]().items()
+    ]
+    overlay = hv.Overlay(layers).opts(
+        responsive=True,
+        xlim=(1, 2),
+        ylim=(1, 2),
+        toolbar=None,
+        show_legend=False,
+        logx="logx" in name,
+        logy="logy" in name,
+        backend="bokeh",
+    )
+    figure = hv.render(overlay, backend="bokeh")
+    # WebGL is several times slower than a plain canvas where there is no graphics card.
+    figure.update(output_backend="canvas", title=None, x_range=Range1d(1, 2), y_range=Range1d(1, 2))
+    figure.tools = [tool for tool in figure.tools if isinstance(tool, PanTool | WheelZoomTool)]
+    item = json_item(figure)
+    item["doc"].pop("defs", None)  # Panel's widget models, which no plot uses
+    return json.dumps(item)
+
+
+def blueprint(name: str) -> str:
+    """A declared plot with no data, as JSON for `Bokeh.embed.embed_item`."""
+    with _LOCK:
+        return _render(name)

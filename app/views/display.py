@@ -1,0 +1,56 @@
+"""The four live views together, with what they remember between frames."""
+
+from simulation import Scenario
+from simulation.live import Snapshot
+
+from .current import Current
+from .histogram import Histogram
+from .phase import Phase, Trail
+from .pins import COLOURS, Pin
+from .plot import Axis, Plot, SteadyRange
+from .track import Track
+
+_MOST_TRAILS = 3
+
+
+class Display:
+    """Pins and the choice of series outlast a run; axes and trails do not."""
+
+    def __init__(self) -> None:
+        self.series = "current"
+        self.pins: list[Pin] = []
+        self.reset()
+
+    def reset(self) -> None:
+        """Begin a new run."""
+        self.trails: list[Trail] = []
+        self._track, self._phase = Track(), Phase()
+        self._histogram, self._current = Histogram(), Current()
+        self._velocities = SteadyRange(0.1)
+
+    def pin(self, scenario: Scenario, snapshot: Snapshot) -> None:
+        """Keep a run behind the next, in place of the oldest if there is no room."""
+        self.pins = self.pins[1 - len(COLOURS) :]
+        colour = next(c for c in COLOURS if all(pin.colour != c for pin in self.pins))
+        self.pins.append(Pin(scenario, snapshot, colour))
+
+    def add_trail(self, trail: Trail) -> None:
+        """Show a launched particle."""
+        self.trails = [*self.trails[1 - _MOST_TRAILS :], trail]
+
+    def plots(
+        self, now: Snapshot, changes: list[tuple[str, float]], playing: bool
+    ) -> dict[str, Plot]:
+        """The four plots, by their places on the page."""
+        v_axis = None
+        if (v := now.columns.get("v")) is not None:
+            spans = (v, *(trail.path.v for trail in self.trails))
+            fastest = max(0.05, *(max(float(some.max()), -float(some.min())) for some in spans))
+            high = self._velocities.fit("", 0, fastest).high
+            v_axis = Axis("velocity v", -high, high)
+        return {
+            "track": self._track.plot(now),
+            "phase": self._phase.plot(now, v_axis, self.pins, self.trails, playing),
+            "histogram": self._histogram.plot(now, v_axis, self.pins),
+            "current": self._current.plot(now, self.series, changes, self.pins),
+        }

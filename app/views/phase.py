@@ -1,0 +1,142 @@
+"""Phase space over one period; for a model without velocity, the density in x."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulation import Scenario
+from simulation.attractors import FATE_NAMES, Trajectories, folded
+from simulation.live import Snapshot
+from simulation.parameters import Values
+from simulation.potential import peak_phase
+
+from .. import palette
+from . import layers
+from .pins import Pin
+from .plot import (
+    Axis,
+    Key,
+    Plot,
+    SteadyRange,
+    Table,
+    bin_centres,
+    bin_index,
+    density,
+    image_columns,
+    path_columns,
+    staircase,
+)
+
+_MOST_POINTS = 2000
+_COLUMNS, _ROWS = 112, 64
+_BINS = 60
+_SHADES = ["#00000000", *(f"{palette.BLUE}{alpha:02x}" for alpha in range(69, 256, 6))]
+
+
+class Trail(NamedTuple):
+    """A launched particle's path without noise."""
+
+    scenario: Scenario
+    path: Trajectories
+    fate: int
+    launched: float  # the ensemble's time then
+
+
+def declare() -> dict[str, layers.Layer]:
+    """The layers, bottom first."""
+    return {
+        "density": layers.image(_SHADES),
+        "well": layers.uprights(line_dash="dotted", line_width=1),
+        "profile": layers.area(palette.BLUE, 0.75),
+        "points": layers.dots(palette.BLUE, size=4, marker="square"),
+        "pinned": layers.paths(line_dash="dashed"),
+        "trails": layers.paths(line_width=2.5),
+        "heads": layers.coloured_dots(size=13, line_color="white"),
+    }
+
+
+def period_axis(p: Values) -> Axis:
+    """One period from peak to peak, so that the well is in one piece."""
+    peak = p["L"] * peak_phase(p)
+    return Axis("position x, from peak to peak", peak - p["L"], peak)
+
+
+def _in_period(now: Snapshot) -> NDArray[Any]:
+    phase = now.columns["phase"]
+    return (phase - (phase >= peak_phase(now.parameters))) * now.parameters["L"]
+
+
+class Phase:
+    """Turns snapshots into this plot."""
+
+    def __init__(self) -> None:
+        self._densities = SteadyRange()
+
+    def plot(
+        self,
+        now: Snapshot,
+        v_axis: Axis | None,
+        pins: Sequence[Pin],
+        trails: Sequence[Trail],
+        playing: bool,
+    ) -> Plot:
+        """The plot for one frame. Trails grow with the ensemble's time, and are whole when paused."""
+        x_axis, x = period_axis(now.parameters), _in_period(now)
+        if v_axis is None:
+            return self._profile(now, x, x_axis, pins)
+        v = now.columns["v"]
+        plot = Plot("phase", "Phase space", x_axis, v_axis, {"well": {"x": [0]}}, list)
+        if len(x) <= _MOST_POINTS:
+            plot.sources["points"] = {"x": x, "y": v}
+        else:
+            cells = bin_index(v, v_axis, _ROWS) * _COLUMNS + bin_index(x, x_axis, _COLUMNS)
+            counts = np.bincount(cells, minlength=_ROWS * _COLUMNS)
+            full = max(len(x) // 500, 4)  # particles in a cell of the deepest shade
+            shades = np.ceil(np.sqrt(np.arange(full + 1) / full) * (len(_SHADES) - 1)).astype(
+                np.uint8
+            )
+            pixels = shades.take(counts, mode="clip").reshape(_ROWS, _COLUMNS)
+            plot.sources["density"] = image_columns(pixels, x_axis, v_axis)
+            plot.legend.append(Key("particles", _SHADES[1::6], "scale", ("few", "many")))
+
+        lines = []
+        for _, path, fate, launched in trails:
+            end = max(int(path.t.searchsorted(now.time - launched)), 1) if playing else len(path.t)
+            x_line, v_line = folded(
+                path.x[:end], x_axis.low, x_axis.high - x_axis.low, path.v[:end]
+            )
+            lines.append((x_line, v_line, palette.FATES[fate]))
+        if lines:
+            plot.sources["trails"] = path_columns(lines)
+            heads = zip(*((xs[-1], vs[-1], colour) for xs, vs, colour in lines), strict=True)
+            plot.sources["heads"] = dict(zip(("x", "y", "color"), heads, strict=True))
+            fates = dict.fromkeys(trail.fate for trail in trails)
+            plot.legend = [Key(f"ends {FATE_NAMES[fate]}", [palette.FATES[fate]]) for fate in fates]
+        plot.tables = lambda: [
+            Table("particles", {"x": x, "v": v}),
+            *(Table(FATE_NAMES[t.fate], t.path._asdict(), t.scenario) for t in trails),
+        ]
+        return plot
+
+    def _profile(self, now: Snapshot, x: NDArray[Any], x_axis: Axis, pins: Sequence[Pin]) -> Plot:
+        heights = density(x, x_axis, _BINS)
+        tables = [Table("density", {"x": bin_centres(x_axis, _BINS), "density": heights})]
+        lines = []
+        for pin in pins:
+            axis = period_axis(pin.snapshot.parameters)
+            kept = {
+                "x": bin_centres(axis, _BINS),
+                "density": density(_in_period(pin.snapshot), axis, _BINS),
+            }
+            lines.append((kept["x"], kept["density"], pin.colour))
+            tables.append(Table("pinned", kept, pin.scenario))
+        edges, outline = staircase(heights, x_axis)
+        sources = {
+            "well": {"x": [0]},
+            "profile": {"x": edges, "y": outline},
+            "pinned": path_columns(lines),
+        }
+        y_axis = self._densities.fit("density", 0, float(heights.max()))
+        return Plot("phase", "Where the particles are", x_axis, y_axis, sources, lambda: tables)

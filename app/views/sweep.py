@@ -1,0 +1,178 @@
+"""A sweep's points as curves or as a map."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulation.flat import as_text
+from simulation.scenario import find_setting
+from simulation.sweeps import Grid, Point
+
+from .. import palette
+from ..wording import thresholds
+from .chart import DIVERGING
+from .plot import Axis, Key, Plot, Table, marks, path_columns, round_range
+
+_DRIFTING = Key("still drifting", [palette.GREY], "ring")
+
+
+class Found(NamedTuple):
+    """A measured point, and the pass that measured it."""
+
+    point: Point
+    grid: Grid
+
+
+class Shape(NamedTuple):
+    """How a sweep is drawn. Its first axis runs along x."""
+
+    axes: Mapping[str, Sequence[float]]
+    logs: tuple[bool, bool]
+    as_map: bool
+
+
+def _edges(values: Sequence[float], log: bool) -> NDArray[np.float64]:
+    centres = np.log(values) if log else np.asarray(values, float)
+    halves = np.diff(centres) / 2
+    edges = np.concatenate(
+        ([centres[0] - halves[0]], centres[:-1] + halves, [centres[-1] + halves[-1]])
+    )
+    return np.exp(edges) if log else edges
+
+
+def _axis(name: str, shape: Shape, model: str, log: bool) -> Axis:
+    edges = _edges(shape.axes[name], log)
+    return Axis(
+        f"{find_setting(model, name).label.lower()} {name}", float(edges.min()), float(edges.max())
+    )
+
+
+def _dots(places: list[tuple[float, float, str]]) -> dict[str, Any]:
+    return {name: [place[i] for place in places] for i, name in enumerate(("x", "y", "color"))}
+
+
+def _tables(found: list[Found]) -> list[Table]:
+    """A table for each point, so that every row carries its own settings."""
+    tables = []
+    for point, grid in found:
+        measured = {
+            name: getattr(point, name) for name in ("current", "current_error", "drift", "drifting")
+        }
+        columns = {name: [value] for name, value in (point.values | measured).items()}
+        tables.append(Table("sweep", columns, grid.base.with_settings(point.values)))
+    return tables
+
+
+def _curves(plot: Plot, shape: Shape, found: list[Found]) -> None:
+    name, *others = shape.axes
+    lines, bars, dots, rings = [], [], [], []
+    for colour, value in zip(
+        palette.SERIES, shape.axes[others[0]] if others else [None], strict=False
+    ):
+        points = [f.point for f in found if not others or f.point.values[others[0]] == value]
+        points.sort(key=lambda point: point.values[name])
+        lines.append(([p.values[name] for p in points], [p.current for p in points], colour))
+        for point in points:
+            x, y, error = point.values[name], point.current, 2 * point.current_error
+            bars.append(([x, x], [y - error, y + error], colour))
+            dots.append((x, y, colour))
+            rings += [(x, y, palette.GREY)] * point.drifting
+        if others:
+            plot.legend.append(Key(f"{others[0]} = {as_text(value)}", [colour]))
+    heights = [0.0, *(end for _, ends, _ in bars for end in ends)]
+    room = 0.02 * (max(heights) - min(heights)) + 1e-3
+    plot.y = Axis(
+        "current (bars: ± 2 errors)", *round_range(min(heights) - room, max(heights) + room)
+    )
+    base = found[0].grid.base
+    critical = {
+        (label, at)
+        for value in (shape.axes[others[0]] if others else [None])
+        for label, at in thresholds(
+            name, base.model, {**base.parameters, **dict.fromkeys(others, value)}
+        ).items()
+    }
+    plot.sources = {
+        "lines": path_columns(lines),
+        "thin": path_columns([*bars, (plot.x[1:], [0, 0], palette.GREY)]),
+        "points": _dots(dots),
+        "rings": _dots(rings),
+        **marks([(f"theory: {label}", at) for label, at in sorted(critical)], plot.y, rows=2),
+    }
+
+
+def _map(plot: Plot, shape: Shape, found: list[Found]) -> None:
+    (x_name, xs), (y_name, ys) = shape.axes.items()
+    base = found[0].grid.base
+    plot.y = _axis(y_name, shape, base.model, shape.logs[1])
+    known = np.array([(xs.index(p.values[x_name]), ys.index(p.values[y_name])) for p, _ in found])
+    currents = np.array([point.current for point, _ in found])
+    i, j = (index.ravel() for index in np.indices((len(xs), len(ys))))
+    # A cell that is not measured yet borrows from the nearest that is.
+    nearest = ((i[:, None] - known[:, 0]) ** 2 + (j[:, None] - known[:, 1]) ** 2).argmin(axis=1)
+    x_edges, y_edges = _edges(xs, shape.logs[0]), _edges(ys, shape.logs[1])
+    reach = round_range(0, float(abs(currents).max()), margin=0)[1]
+    plot.colour_scale = -reach, reach
+    plot.legend.append(Key("current", DIVERGING, "scale", (f"−{reach:.3g}", f"+{reach:.3g}")))
+
+    curves: dict[str, list[tuple[float, float]]] = {}
+    for name, other, values in ((x_name, y_name, ys), (y_name, x_name, xs)):
+        for value in values if not curves else ():
+            for label, at in thresholds(
+                name, base.model, {**base.parameters, other: value}
+            ).items():
+                curves.setdefault(label, []).append((at, value) if name == x_name else (value, at))
+    plot.legend += [Key("theory's thresholds", [palette.GREEN], "dashed")] * bool(curves)
+    plot.sources = {
+        "cells": {
+            "left": x_edges[i],
+            "right": x_edges[i + 1],
+            "bottom": y_edges[j],
+            "top": y_edges[j + 1],
+            "color": currents[nearest],
+        },
+        "dashed": path_columns(
+            ([x for x, _ in line], [y for _, y in line], palette.GREEN) for line in curves.values()
+        ),
+        "rings": _dots(
+            [(p.values[x_name], p.values[y_name], "#555555") for p, _ in found if p.drifting]
+        ),
+    }
+
+
+def sweep_plot(shape: Shape, found: list[Found]) -> Plot:
+    """The points found so far; there must be one."""
+    x_axis = _axis(next(iter(shape.axes)), shape, found[0].grid.base.model, shape.logs[0])
+    blueprint = "chart" + "-logx" * shape.logs[0] + "-logy" * (shape.as_map and shape.logs[1])
+    plot = Plot(
+        blueprint,
+        "Current (click a point to run it live)",
+        x_axis,
+        x_axis,
+        {},
+        lambda: _tables(found),
+    )
+    (_map if shape.as_map else _curves)(plot, shape, found)
+    plot.legend += [_DRIFTING] * any(point.drifting for point, _ in found)
+    return plot
+
+
+def nearest_point(shape: Shape, plot: Plot, found: list[Found], x: float, y: float) -> Found:
+    """The point closest to a click, as seen on the screen."""
+
+    def offset(value: float, clicked: float, axis: Axis, log: bool) -> float:
+        ends = np.array([value, clicked, axis.high, axis.low])
+        a, b, high, low = np.log(np.maximum(ends, 1e-300)) if log else ends
+        return float((a - b) / (high - low))
+
+    def distance(item: Found) -> float:
+        along, *rest = item.point.values.values()
+        up = rest[0] if shape.as_map else item.point.current
+        return np.hypot(
+            2 * offset(along, x, plot.x, shape.logs[0]),
+            offset(up, y, plot.y, shape.as_map and shape.logs[1]),
+        )
+
+    return min(found, key=distance)

@@ -1,0 +1,57 @@
+// The address bar: the server's setup, this page's looks, and the presenter's secret.
+
+const looks = new URLSearchParams()
+let setup = new URLSearchParams(location.search)
+for (const name of ["theme", "projector", "embed", "lesson"]) {
+  if (setup.has(name)) looks.set(name, setup.get(name))
+}
+
+let pending = null
+let writtenAt = -Infinity
+function write() {
+  pending = null
+  writtenAt = performance.now()
+  history.replaceState(null, "", `?${[setup, looks].map(String).filter(Boolean).join("&")}`)
+}
+
+// Safari refuses more than about three changes of address a second.
+function writeSoon() {
+  pending ??= setTimeout(write, writtenAt + 350 - performance.now())
+}
+
+export function setSetup(query) {
+  setup = query
+  writeSoon()
+}
+
+export function setLook(name, value) {
+  if (setup instanceof URLSearchParams) for (const look of [name, ...looks.keys()]) setup.delete(look)
+  if (value) looks.set(name, value)
+  else looks.delete(name)
+  writeSoon()
+}
+
+// The secret arrives in the fragment, which no server sees, and then leaves the address bar,
+// which the whole class sees.
+export const secret = {
+  remembered: null,
+  get() {
+    try { return this.remembered ?? sessionStorage.getItem("presenter") } catch { return null }
+  },
+  set(value) {
+    this.remembered = value
+    try {
+      if (value) sessionStorage.setItem("presenter", value)
+      else sessionStorage.removeItem("presenter")
+    } catch { /* an embedded page may have no storage; the room then ends with a reload */ }
+  },
+  takeFromAddress() {
+    const given = new URLSearchParams(location.hash.slice(1)).get("present")
+    if (!given) return
+    this.set(given)
+    history.replaceState(null, "", location.pathname + location.search)
+  },
+  invent() {
+    this.set(Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join(""))
+  },
+}

@@ -1,0 +1,44 @@
+// Notices, and the pieces of HTML that the server renders (with everything escaped).
+
+import {root} from "./channel.js"
+
+let fading
+export function notify(lines, problem) {
+  const notice = document.getElementById("notice")
+  notice.hidden = !lines.length
+  notice.classList.toggle("problem", Boolean(problem))
+  notice.firstElementChild.replaceChildren(...lines.map((textContent) => Object.assign(document.createElement("p"), {textContent})))
+  clearTimeout(fading)
+  if (!problem) fading = setTimeout(() => (notice.hidden = true), 7000)
+}
+
+export function showWaiting(text) {
+  Object.assign(document.getElementById("waiting"), {textContent: text, hidden: !text})
+}
+
+let mathjax
+const typeset = new Map()
+async function typesetEquation(element) {
+  const {tex} = element.dataset
+  if (!typeset.has(tex)) {
+    mathjax ??= new Promise((onload, onerror) => {
+      const src = document.querySelector("script[src*='/js/bokeh.']").src.replace("/js/bokeh.", "/js/bokeh-mathjax.")
+      document.head.append(Object.assign(document.createElement("script"), {src, onload, onerror}))
+    })
+    await mathjax
+    typeset.set(tex, Bokeh.require("models/text/mathjax/index").tex2svg(tex, {display: true}).querySelector("svg"))
+  }
+  element.replaceChildren(typeset.get(tex).cloneNode(true))
+}
+
+export function fill(place, html) {
+  const element = document.getElementById(place)
+  if (!element) return
+  const hadFocus = element.contains(document.activeElement)
+  element.innerHTML = html
+  for (const item of element.querySelectorAll("[data-file]")) item[item.tagName === "A" ? "href" : "src"] = new URL(item.dataset.file, root)
+  element.querySelectorAll("[data-tex]").forEach(typesetEquation)
+  if (hadFocus && document.activeElement !== element) {
+    (element.querySelector("[data-focus]") ?? element.querySelector("button"))?.focus({preventScroll: true})
+  }
+}

@@ -1,0 +1,161 @@
+// One place on the page: a Bokeh plot built from a blueprint, and then fed columns.
+
+import {root} from "./channel.js"
+import {project} from "./solid.js"
+import {restyle} from "./style.js"
+
+const blueprints = new Map()
+export const bokehLoaded = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve))
+
+export function blueprint(name) {
+  if (!blueprints.has(name)) {
+    blueprints.set(name, fetch(new URL(`lab/plots/${name}.json`, root)).then((answer) => answer.text()))
+  }
+  return blueprints.get(name)
+}
+
+function same(a, b) {
+  if (a === null || b === null || typeof a !== "object" || typeof b !== "object") return Object.is(a, b)
+  if (a.length === undefined) {
+    return Object.keys(a).length === Object.keys(b).length && Object.keys(a).every((key) => same(a[key], b[key]))
+  }
+  if (a.length !== b.length) return false
+  for (let i = a.length - 1; i >= 0; i--) if (!same(a[i], b[i])) return false
+  return true
+}
+
+function legendEntry([label, colours, shape, [low, high]]) {
+  const entry = document.createElement("span")
+  const swatch = Object.assign(document.createElement("i"), {className: shape})
+  if (shape === "scale") {
+    swatch.style.background = `linear-gradient(to right, ${colours.join(",")})`
+    entry.append(`${label}: ${low}`, swatch, high)
+  } else {
+    swatch.style.color = colours[0]
+    entry.append(swatch, label)
+  }
+  return entry
+}
+
+export class Plot {
+  view = null
+  content = null // what the server last sent
+  turn = {around: -0.55, above: 0.3} // of a solid
+  #drawn = {}
+  #zoomed = false
+  #fitting = false
+  #work = Promise.resolve()
+
+  constructor(element, onTap) {
+    this.element = element
+    this.canvas = element.querySelector(".canvas")
+    this.onTap = onTap
+  }
+
+  get shown() {
+    return this.element.offsetParent !== null
+  }
+
+  // Resolves once the content is painted. Of contents that arrive meanwhile, the newest wins.
+  draw(content = this.content) {
+    this.content = content
+    this.element.hidden = !content
+    this.#work = this.#work.then(() => this.content && this.shown && this.#paint(this.content)).catch(reportError)
+    return this.#work
+  }
+
+  restyle() {
+    if (this.view) restyle(this.view.model, Boolean(this.content?.extra.solid))
+  }
+
+  unzoom() {
+    this.#setZoomed(false)
+    this.draw()
+  }
+
+  async build(name, bare = false) {
+    // Every plot needs model ids of its own, even if it shares a blueprint.
+    const item = JSON.parse((await blueprint(name)).replaceAll(/"(p\d+)"/g, `"$1-${this.element.dataset.place}"`))
+    await bokehLoaded
+    if (this.view) {
+      const old = this.view.model.document
+      old.clear()
+      Bokeh.documents.splice(Bokeh.documents.indexOf(old), 1)
+    }
+    this.view = (await Bokeh.embed.embed_item(item, this.canvas)).roots[0]
+    const figure = this.view.model
+    const models = [...figure.references()]
+    this.sources = models.filter((model) => model.type === "ColumnDataSource" && model.name)
+    this.scales = figure.renderers.map(({glyph}) => glyph?.fill_color?.transform).filter(Boolean)
+    this.#drawn = {blueprint: name}
+    this.#setZoomed(false)
+    restyle(figure, bare)
+
+    // On a touch screen a drag must scroll the page, and on a solid it turns the view.
+    const steers = !bare && !matchMedia("(pointer: coarse)").matches
+    const zoom = figure.toolbar.tools.find((tool) => tool.type === "WheelZoomTool")
+    figure.toolbar.setv({active_scroll: steers ? zoom : null, active_drag: steers ? "auto" : null})
+    for (const range of [figure.x_range, figure.y_range]) {
+      range.change.connect(() => this.#fitting || this.#setZoomed(true))
+    }
+    figure.on_event("tap", ({x, y, sx, sy}) => this.view.frame.bbox.contains(sx, sy) && this.onTap(x, y))
+    figure.on_event("doubletap", () => this.unzoom())
+  }
+
+  prepare(name) {
+    this.#work = this.#work.then(() => this.build(name)).catch(reportError)
+  }
+
+  #setZoomed(zoomed) {
+    this.#zoomed = zoomed
+    this.element.querySelector("[data-act=unzoom]").hidden = !zoomed
+  }
+
+  #changed(key, value) {
+    if (same(this.#drawn[key] ?? null, value ?? null)) return false
+    this.#drawn[key] = value
+    return true
+  }
+
+  async #paint(content) {
+    const {solid} = content.extra
+    if (this.#drawn.blueprint !== content.blueprint) await this.build(content.blueprint, Boolean(solid))
+    const figure = this.view.model
+    if (this.#changed("labels", [content.title, content.x[0], content.y[0]])) {
+      this.element.querySelector("h2").textContent = content.title
+      this.canvas.ariaLabel = solid ? content.title : `${content.title}: ${content.y[0]} against ${content.x[0]}`
+      figure.below[0].axis_label = content.x[0]
+      figure.left[0].axis_label = content.y[0]
+    }
+    if (this.#changed("quantities", [content.title, content.y[0]])) this.#setZoomed(false)
+    if (this.#changed("legend", content.legend)) {
+      this.element.querySelector(".legend").replaceChildren(...content.legend.map(legendEntry))
+    }
+    this.#fitting = true
+    for (const [key, range] of [["x", figure.x_range], ["y", figure.y_range]]) {
+      const [, start, end] = content[key]
+      if (!this.#zoomed && (range.start !== start || range.end !== end)) range.setv({start, end})
+    }
+    this.#fitting = false
+    if (this.#changed("scale", content.colour_scale) && content.colour_scale) {
+      for (const scale of this.scales) scale.setv({low: content.colour_scale[0], high: content.colour_scale[1]})
+    }
+    const sources = solid ? project(solid, this.turn) : content.sources
+    for (const source of this.sources) {
+      if (this.#changed(`source ${source.name}`, sources[source.name])) this.#fill(source, sources[source.name] ?? {})
+    }
+    // Bokeh queues the paint behind its handling of the new data, so wait until nothing is left.
+    for (let ready; ready !== this.view.ready; ) await (ready = this.view.ready)
+  }
+
+  #fill(source, columns) {
+    const data = {}
+    const length = Object.values(columns)[0]?.length ?? 0
+    for (const name of Object.keys(source.data)) data[name] = columns[name] ?? new Array(length).fill(0)
+    if (columns.image) {
+      const {ndarray} = Bokeh.require("core/util/ndarray")
+      data.image = columns.image.map((pixels) => ndarray(pixels, {dtype: "uint8", shape: pixels.shape}))
+    }
+    source.setv({data}, {check_eq: false})
+  }
+}

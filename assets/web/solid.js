@@ -1,0 +1,59 @@
+// The separatrix in three dimensions: projected onto a flat chart, and turned by hand.
+
+const GREY = "#8a8f98"
+
+export function project({axes, sheet, curves}, {around, above}) {
+  const unit = (value, axis) => (2 * (value - axes[axis][1])) / (axes[axis][2] - axes[axis][1]) - 1
+  const flat = ([x, y, z]) => [
+    x * Math.cos(around) - y * Math.sin(around),
+    z * Math.cos(above) + (x * Math.sin(around) + y * Math.cos(around)) * Math.sin(above),
+  ]
+  const inBox = (point) => point.map(unit)
+  const paths = (lines, color) => {
+    const projected = lines.map((line) => line.map(flat))
+    const along = (axis) => projected.map((line) => line.map((point) => point[axis]))
+    return {xs: along(0), ys: along(1), color: color ?? lines.map(() => GREY)}
+  }
+
+  const corner = (i, j) => inBox([sheet.x[j], sheet.e[i], sheet.v[i * sheet.x.length + j]])
+  const tiles = []
+  for (let i = 1; i < sheet.e.length; i++) {
+    for (let j = 1; j < sheet.x.length; j++) {
+      const tile = [corner(i - 1, j - 1), corner(i - 1, j), corner(i, j), corner(i, j - 1)]
+      if (tile.every((point) => Number.isFinite(point[2]))) tiles.push(tile)
+    }
+  }
+  const outlines = tiles.flatMap((tile) => [...tile.map(flat), [NaN, NaN]])
+  const ribs = Array.from(sheet.e, (_, i) => Array.from(sheet.x, (_, j) => corner(i, j)))
+  const frame = [[[-1, -1, -1], [1, -1, -1], [1, 1, -1], [-1, 1, -1], [-1, -1, -1], [-1, -1, 1]]]
+  const range = ([name, low, high]) => `${name}: ${Number(low.toPrecision(3))} to ${Number(high.toPrecision(3))}`
+  const anchors = [[0, -1.1, -1.05], [1.08, 0, -1], [-1, -1, 1.2]].map(flat)
+  const lines = curves.map(([x, e, v]) => Array.from(x, (_, i) => inBox([x[i], e[i], v[i]])))
+  return {
+    sheet: {x: outlines.map(([x]) => x), y: outlines.map(([, y]) => y)},
+    thin: paths([...frame, ...ribs]),
+    lines: paths(lines, curves.map((curve) => curve[3])),
+    labels: {x: anchors.map(([x]) => x), y: anchors.map(([, y]) => y), text: axes.map(range)},
+  }
+}
+
+export function makeTurnable(plot) {
+  const turn = (right, down) => {
+    plot.turn = {around: plot.turn.around + right, above: Math.max(-1.5, Math.min(1.5, plot.turn.above + down))}
+    plot.draw()
+  }
+  let last = null
+  plot.canvas.addEventListener("pointerdown", (event) => (last = event), true)
+  addEventListener("pointerup", () => (last = null), true)
+  addEventListener("pointermove", (event) => {
+    if (!last) return
+    turn((event.clientX - last.clientX) / 100, (event.clientY - last.clientY) / 100)
+    last = event
+  }, true)
+  plot.canvas.addEventListener("keydown", (event) => {
+    const step = {ArrowLeft: [-0.1, 0], ArrowRight: [0.1, 0], ArrowUp: [0, -0.1], ArrowDown: [0, 0.1]}[event.key]
+    if (!step) return
+    event.preventDefault()
+    turn(...step)
+  })
+}

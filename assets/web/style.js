@@ -1,0 +1,42 @@
+// Gives a Bokeh plot the page's theme and size of type.
+
+const original = new WeakMap()
+
+export function pageStyle() {
+  const style = getComputedStyle(document.documentElement)
+  const value = (name) => style.getPropertyValue(name).trim()
+  return {
+    ink: value("--ink"), soft: value("--soft"), rule: value("--rule"), card: value("--card"),
+    font: style.fontFamily, size: parseFloat(style.fontSize),
+    weight: document.documentElement.classList.contains("projector") ? 1.7 : 1,
+  }
+}
+
+export function restyle(figure, bare) {
+  const {ink, soft, rule, card, font, size, weight} = pageStyle()
+  const small = `${Math.round(0.8 * size)}px`
+  figure.setv({
+    background_fill_color: null, border_fill_color: null, outline_line_color: bare ? null : rule,
+    min_border_left: bare ? 4 : Math.round(4.1 * size), min_border_bottom: bare ? 4 : Math.round(2.8 * size),
+    min_border_right: 14, min_border_top: 6,
+  })
+  for (const axis of [...figure.below, ...figure.left]) {
+    axis.setv({
+      visible: !bare, axis_line_color: null, major_tick_line_color: rule, minor_tick_line_color: null,
+      major_tick_in: 0, major_tick_out: 4, major_label_standoff: 3, axis_label_standoff: 3,
+      major_label_text_color: soft, major_label_text_font: font, major_label_text_font_size: small,
+      axis_label_text_color: soft, axis_label_text_font: font, axis_label_text_font_size: small,
+      axis_label_text_font_style: "normal",
+    })
+  }
+  for (const {glyph} of figure.renderers) {
+    if (!glyph) continue
+    if (!original.has(glyph)) original.set(glyph, {line_width: glyph.line_width?.value, size: glyph.size?.value})
+    for (const [name, value] of Object.entries(original.get(glyph))) {
+      if (value) glyph[name] = {value: value * weight}
+    }
+    if ("text_color" in glyph) {
+      glyph.setv({text_color: ink, text_font: {value: font}, text_font_size: {value: small}, background_fill_color: card, background_fill_alpha: 0.75})
+    }
+  }
+}
