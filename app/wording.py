@@ -23,7 +23,7 @@ def depot_parameters(model: str, p: Values) -> Values | None:
 def regime_sentence(model: str, p: Values) -> str:
     """What theory expects of a setup."""
     if MODELS[model].as_depot is None:
-        return MODELS[model].summary
+        return "A classic ratchet: passive particles without inertia, driven from outside."
     if (depot := depot_parameters(model, p)) is None:
         return "The paper's theory assumes uniform uptake, so it says nothing about a patch."
     exact = "v" not in MODELS[model].fields

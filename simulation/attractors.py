@@ -114,7 +114,7 @@ def cycles(scenario: Scenario, check: Check = None) -> dict[int, Trajectories]:
     ends = fates(scenario, x, v, 0.0, check).ravel()
     ensemble = _launch(scenario, x, v, 0.0)
     ensemble.advance_to(_settling_time(scenario), check)
-    paths = _record(ensemble, min(6 * length / speed, 500.0), 601, check)
+    paths = _record(ensemble, min(9 * length / speed, 500.0), 901, check)
     centred = paths.x - length * np.round(paths.x.mean(axis=0) / length)
     firsts = dict(zip(*np.unique(ends, return_index=True), strict=True))
     return {

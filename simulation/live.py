@@ -52,6 +52,10 @@ class Snapshot(NamedTuple):
 class _Mark(NamedTuple):
     time: float
     x: NDArray[np.float64]
+    mean_x: float
+    # The integrals of mean_x and of (t - t0) mean_x over t, from the last change at t0.
+    area: float = 0.0
+    moment: float = 0.0
 
 
 @compiled
@@ -70,13 +74,15 @@ class Watcher:
 
     The current is measured over the last quarter to half of the time since the parameters changed,
     so that a transient is forgotten while the error still shrinks. Under a periodic drive it is
-    read at whole periods only.
+    read at whole periods only. Without noise the particles swing in step, which a plain difference
+    of positions would show, so the slope of the mean position is fitted instead.
     """
 
     def __init__(self, ensemble: Ensemble) -> None:
         self.ensemble = ensemble
         self._stride = -(-ensemble.scenario.particles // SAMPLE)
-        self._now = _Mark(ensemble.time, ensemble.x)
+        x = ensemble.x
+        self._now = _Mark(ensemble.time, x, float(x.mean()))
         self._start = self._now.x[:: self._stride].copy()
         self.reading = Reading(0.0, 0.0, ensemble.time, ensemble.time)
         self._records: deque[Record] = deque(maxlen=HISTORY)
@@ -109,10 +115,10 @@ class Watcher:
     def record(self) -> None:
         """Add the present to the history, unless no time has passed."""
         if self._now.time > self._recorded.time:
-            current, error, _, t = self._read(self._recorded)
+            current, error, _, t = self._difference(self._recorded)
             e = self.ensemble.columns(self._stride).get("e")
             mean_e = math.nan if e is None else float(e.mean())
-            self._records.append(Record(t, current, error, float(self._now.x.mean()), mean_e))
+            self._records.append(Record(t, current, error, self._now.mean_x, mean_e))
             self._history, self._recorded = np.array(self._records).T, self._now
 
     def snapshot(self) -> Snapshot:
@@ -140,19 +146,36 @@ class Watcher:
 
     def _restart_window(self) -> None:
         self._parameters, self._since = self.ensemble.parameters, self._now.time
+        self._now = self._now._replace(area=0.0, moment=0.0)
         self._older = self._newer = self._recorded = self._now
 
+    def _next_mark(self) -> _Mark:
+        last, x = self._now, self.ensemble.x
+        t0, t1 = last.time - self._since, self.ensemble.time - self._since
+        x0, x1 = last.mean_x, float(x.mean())
+        area = (t1 - t0) * (x0 + x1) / 2
+        moment = (t1 - t0) * (x0 * (2 * t0 + t1) + x1 * (t0 + 2 * t1)) / 6
+        return _Mark(self.ensemble.time, x, x1, last.area + area, last.moment + moment)
+
     def _look(self, read: bool) -> None:
-        self._now = _Mark(self.ensemble.time, self.ensemble.x)
+        self._now = self._next_mark()
         if self.ensemble.parameters is not self._parameters and not self._held:
             self._restart_window()
         elif (read or self._held) and self._now.time > self._older.time:
-            self.reading = self._read(self._older)
+            plain = self.ensemble.noisy or self._held or self._cycle()
+            self.reading = (self._difference if plain else self._slope)(self._older)
             due = max(_SHORTEST_WINDOW, self._cycle() * 0.999, (self._now.time - self._since) / 4)
             if self._now.time - self._newer.time >= due and not self._held:
                 self._older, self._newer = self._newer, self._now
 
-    def _read(self, mark: _Mark) -> Reading:
+    def _slope(self, mark: _Mark) -> Reading:
+        middle = (mark.time + self._now.time) / 2 - self._since
+        lean = self._now.moment - mark.moment - middle * (self._now.area - mark.area)
+        return Reading(
+            12 * lean / (self._now.time - mark.time) ** 3, 0.0, mark.time, self._now.time
+        )
+
+    def _difference(self, mark: _Mark) -> Reading:
         span = self._now.time - mark.time
         mean, variance = _moments(self._now.x, mark.x)
         error = math.sqrt(variance / len(mark.x)) if self.ensemble.noisy else 0.0

@@ -95,12 +95,14 @@ def run(
     whole, change = velocities(0, 2), velocities(1, 2) - velocities(0, 1)
     current, drift = float(whole.mean()), float(change.mean())
     final = _means(ensemble)
+    # Without noise the particles swing in step, by up to a period.
+    swing = 0.0 if ensemble.noisy else ensemble.parameters["L"] / (times[2] - times[0])
     return Result(
         scenario=scenario,
         current=current,
         current_error=_standard_error(whole) if ensemble.noisy else 0.0,
         drift=drift,
-        drifting=abs(drift) > 3 * _standard_error(change) + 0.01 * abs(current) + 0.002,
+        drifting=abs(drift) > 3 * _standard_error(change) + swing + 0.01 * abs(current) + 0.002,
         mean_x=final["mean_x"],
         mean_v=final.get("mean_v", current),
         mean_e=final.get("mean_e"),

@@ -10,6 +10,8 @@ from .parsing import format_number, parse_number
 # By name: a float, or a word for a parameter that has choices.
 Values: TypeAlias = Mapping[str, Any]
 
+_TINY = 1e-15  # a smaller value is taken as zero, as products of such values underflow
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -47,6 +49,8 @@ class Parameter:
             raise InputError(
                 f"{self.name} = {quoted(given)} is out of range. Allowed: {self.allowed}."
             )
+        if abs(value) < _TINY:
+            return 0 if self.whole else 0.0
         return int(value) if self.whole else value
 
 

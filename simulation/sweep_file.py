@@ -6,7 +6,7 @@ import io
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -131,4 +131,6 @@ def open_sweep(path: Path, grid: Grid) -> Iterator[SweepFile]:
         finally:
             file.tidy()
     finally:
+        with suppress(OSError):  # Windows removes it on release instead
+            os.unlink(lock.lock_file)
         lock.release()

@@ -67,7 +67,9 @@ class Control(pn.viewable.Viewer):
             self._slider = Binding(track, lambda index: self._set(self._stops[index]), self._refuse)
             self._view = pn.Row(track, field, sizing_mode="stretch_width", margin=(7, 0))
         else:
-            self._view = field = text_field(f"{parameter.label} ({parameter.name})")
+            self._view = field = text_field(
+                parameter.label + f" ({parameter.name})" * bool(parameter.symbol)
+            )
             field.param.update(width=None, sizing_mode="stretch_width", margin=(7, 0))
         self._field = Binding(field, self._set, self._refuse)
         self._shown: tuple[Any, Mapping[str, float]] | None = None

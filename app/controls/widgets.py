@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import panel as pn
 import panel_material_ui as pmui
 import param
 
@@ -15,7 +16,17 @@ _THEME = {
 for _mode in _THEME.values():
     _mode["typography"] = {"fontFamily": "inherit", "button": {"textTransform": "none"}}  # type: ignore[dict-item]
 
-WIDE = {"sizing_mode": "stretch_width", "margin": 0}
+_SELECT_LOOK = """
+:host { font: inherit !important; }
+label { all: unset !important; color: var(--soft) !important; font-size: 0.78rem !important; }
+select.bk-input {
+  all: revert !important; width: 100% !important; height: 2.3rem !important; padding: 0 0.4rem !important;
+  font: inherit !important; color: var(--ink) !important; background: var(--card) !important;
+  border: 1px solid color-mix(in srgb, var(--soft) 55%, transparent) !important; border-radius: 4px !important;
+}
+"""
+
+WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
 
 
 def themed(*objects: Any) -> pmui.Column:
@@ -48,12 +59,14 @@ def text_field(label: str, value: str = "", width: int = 88) -> pmui.TextInput:
     )
 
 
-def select(label: str, options: Mapping[str, Any], **more: Any) -> pmui.Select:
-    """A drop-down list of labelled values."""
-    sizing = (
-        {"margin": 0} if "width" in more else {"sizing_mode": "stretch_width", "margin": (7, 0)}
+def select(label: str, options: Mapping[str, Any], width: int | None = None) -> pn.widgets.Select:
+    """A native drop-down list, since Material's cannot be worked by keyboard."""
+    sizing: dict[str, Any] = (
+        {"width": width, "margin": (0, 0, 15, 0)} if width else WIDE | {"margin": (3, 0)}
     )
-    return pmui.Select(label=label, options=dict(options), size="small", **sizing | more)
+    return pn.widgets.Select(
+        label=label, options=dict(options), stylesheets=[_SELECT_LOOK], **sizing
+    )
 
 
 class Binding:

@@ -20,6 +20,7 @@ from simulation import InputError
 from simulation.errors import quoted
 
 from ..page import open_page
+from .hub import Hub
 from .routes import attach
 
 
@@ -46,6 +47,7 @@ async def _serve(port: int, options: argparse.Namespace) -> None:
         )
     address = "0.0.0.0" if options.lan else options.listen
     application: BokehApplication = Application(FunctionHandler(open_page))
+    hub = Hub(vars(options))
     try:
         server = Server(
             {"/": application},
@@ -59,7 +61,7 @@ async def _serve(port: int, options: argparse.Namespace) -> None:
         raise InputError(
             f"Cannot listen on {quoted(address)}, port {port}: {error.strerror}. Choose another with --port."
         ) from None
-    hub = attach(server._tornado, vars(options))
+    attach(server._tornado, hub)
     server.start()
 
     host = "localhost" if address in ("127.0.0.1", "0.0.0.0", "::") else address

@@ -5,7 +5,6 @@ import functools
 import gc
 import threading
 import weakref
-from collections.abc import Mapping
 from typing import Any
 
 from bokeh.server.tornado import BokehTornado
@@ -83,9 +82,9 @@ def _prepare() -> None:
     gc.freeze()
 
 
-def attach(application: BokehTornado, options: Mapping[str, Any]) -> Hub:
+def attach(application: BokehTornado, hub: Hub) -> None:
     """Add the lab's routes to a server."""
-    hub = _hubs[application] = Hub(options)
+    _hubs[application] = hub
     routes = {
         "stream": Channel,
         "health": _Health,
@@ -99,13 +98,14 @@ def attach(application: BokehTornado, options: Mapping[str, Any]) -> Hub:
     application.add_handlers(".*", [*rules, (base + "web/(.*)", _Web, {"path": ASSETS / "web"})])
     _accept_own_origin()
     threading.Thread(target=_prepare, name="prepare", daemon=True).start()
-    return hub
 
 
 def running_hub() -> tuple[Hub, str]:
     """The hub and the path prefix of the server in this process, attaching to it if need be."""
     if not _hubs:
         # `panel serve` gives an application no handle on its server, so look for it.
-        attach(next(item for item in gc.get_objects() if issubclass(type(item), BokehTornado)), {})
+        attach(
+            next(item for item in gc.get_objects() if issubclass(type(item), BokehTornado)), Hub({})
+        )
     application, hub = next(iter(_hubs.items()))
     return hub, application.prefix

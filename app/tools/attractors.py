@@ -95,7 +95,7 @@ def separatrix_plot(scenario: Scenario, job: Job) -> Plot:
     tables += [Table(FATE_NAMES[fate], cycle._asdict(), scenario) for fate, cycle in cycles.items()]
     title = "Separatrix" if np.isfinite(sheet.v).any() else "No separatrix: it needs both ways"
     legend = [_LEGEND[fate]._replace(shape="line") for fate in cycles]
-    view = Axis("", -1.75, 1.75)
+    view = Axis("", -1.6, 1.6)
     return Plot("chart", title, view, view, {}, lambda: tables, legend, extra={"solid": solid})
 
 

@@ -63,7 +63,13 @@ class _Range:
             parse_number("from", self._from.value_input),
             parse_number("to", self._to.value_input),
         )
-        return sorted(spaced(low, high, count, self.log.value))
+        values = sorted(spaced(low, high, count, self.log.value))
+        rounded = [float(f"{value:.3g}") for value in values]
+        return (
+            rounded
+            if len(set(rounded)) == count and rounded[:: count - 1] == values[:: count - 1]
+            else values
+        )
 
 
 def passes(grid: Grid) -> list[Grid]:

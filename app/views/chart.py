@@ -17,7 +17,7 @@ def declare() -> dict[str, layers.Layer]:
         "lines": layers.paths(line_width=2.5),
         "dashed": layers.paths(line_dash="dashed"),
         "points": layers.coloured_dots(size=8),
-        "rings": layers.coloured_dots(size=15, fill_alpha=0, line_width=1.5),
+        "rings": layers.coloured_dots(size=13, fill_alpha=0, line_width=1.5),
         "marks": layers.uprights(line_dash="dashed", line_width=1),
         "labels": layers.labels(),
     }

@@ -21,6 +21,7 @@ def declare() -> dict[str, layers.Layer]:
         "zero": layers.zero_line(),
         "band": layers.area(palette.BLUE, 0.25),
         "pinned": layers.paths(line_dash="dashed"),
+        "readout": layers.curve(palette.ORANGE, line_width=4),
         "marks": layers.uprights(line_dash="dashed", line_width=1),
         "labels": layers.labels(),
     }
@@ -64,10 +65,14 @@ class Current:
             **marks([change for change in changes if change[1] >= x_axis.low], y_axis, rows=3),
         }
         legend = [pin.key(now) for pin in kept]
+        if series == "current" and len(t):
+            span = [now.reading.start, max(t[-1], now.reading.start)]
+            sources["readout"] = {"x": span, "y": [round(now.reading.current, 3)] * 2}
+            legend = legend or [Key("current" + " ± 2 errors" * bool(spread.any()), [palette.BLUE])]
+            legend.append(Key("readout", [palette.ORANGE]))
         if spread.any():
             outline = np.concatenate((y + spread, (y - spread)[::-1]))
             sources["band"] = {"x": np.concatenate((t, t[::-1])), "y": outline}
-            legend = legend or [Key("± 2 errors", [palette.BLUE + "55"], "dot")]
 
         def tables() -> list[Table]:
             runs = [

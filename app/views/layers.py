@@ -60,7 +60,7 @@ def image(colours: list[str]) -> Layer:
 def cells(colours: list[str]) -> Layer:
     """left, bottom, right, top, color: a number on the plot's colour scale."""
     element = hv.Rectangles([(1, 1, 2, 2, 1.0), (2, 2, 3, 3, 2.0)], vdims="value")
-    return _styled(element, color="value", cmap=colours, line_width=0.5)
+    return _styled(element, color="value", cmap=colours, line_color=None)
 
 
 def uprights(color: str = GREY, **options: Any) -> Layer:

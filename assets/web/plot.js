@@ -144,8 +144,10 @@ export class Plot {
     for (const source of this.sources) {
       if (this.#changed(`source ${source.name}`, sources[source.name])) this.#fill(source, sources[source.name] ?? {})
     }
-    // Bokeh queues the paint behind its handling of the new data, so wait until nothing is left.
-    for (let ready; ready !== this.view.ready; ) await (ready = this.view.ready)
+    // Bokeh takes the data in before the next animation frame, but may put the paint off, and its
+    // `ready` promise can then hang. So paint now whatever it has not painted already.
+    await new Promise(requestAnimationFrame)
+    this.view.repaint()
   }
 
   #fill(source, columns) {

@@ -1,0 +1,1 @@
+"""Measurements of speed. Run them with `make bench`, on a machine that is otherwise idle."""

@@ -1,0 +1,98 @@
+import numpy as np
+import pytest
+
+from app.cli import main
+from app.lessons import BUILT_IN, lesson_files, load_lesson
+from app.templating import render
+from simulation import InputError, run
+from tests.support import ROOT, standard_error
+
+STEPS = [
+    pytest.param(step, id=f"{path.stem}-{number}")
+    for path in lesson_files(BUILT_IN)
+    for number, step in enumerate(load_lesson(path).steps, 1)
+]
+FIRST = lesson_files(BUILT_IN)[0].read_text(encoding="utf-8")
+
+
+def slowest(ensemble, sign):
+    least = np.inf
+    for _ in range(300):
+        ensemble.advance(1)
+        least = min(least, (sign * ensemble.v)[sign * ensemble.v > 0].min())
+    return least, 0
+
+
+def measure(name, result):
+    """A value and its standard error."""
+    ensemble = result.ensemble
+    if name == "current":
+        return result.current, result.current_error
+    if name.startswith("closest"):
+        return slowest(ensemble, 1 if name == "closest_right" else -1)
+    values = {
+        "moving_right": lambda: ensemble.v > 0,
+        "mean_speed": lambda: abs(ensemble.v),
+        "mean_e": lambda: ensemble.e,
+    }[name]()
+    return values.mean(), standard_error(values) * ensemble.noisy
+
+
+def test_there_are_six():
+    assert len(lesson_files(BUILT_IN)) == 6
+
+
+@pytest.mark.parametrize("step", STEPS)
+def test_each_step_shows_what_its_text_claims(step):
+    result = run(step.scenario.with_settings(particles=4000))
+    assert step.expect
+    for name, (low, high) in step.expect.items():
+        value, error = measure(name, result)
+        assert low - 4 * error <= value <= high + 4 * error, name
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_lesson_opens_as_notepad_saves_it(encoding, tmp_path):
+    (path := tmp_path / "mine.toml").write_bytes(FIRST.replace("\n", "\r\n").encode(encoding))
+    assert load_lesson(path) == load_lesson(lesson_files(BUILT_IN)[0])
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (FIRST[:200], "cut short"),
+        (FIRST + "#" * 200_000, "too large"),
+        (FIRST.replace("version = 1", "version = 2"), "newer"),
+        (
+            FIRST.replace("explanation", "explanaton"),
+            "Step 1: Unknown key in the step: 'explanaton'",
+        ),
+        (FIRST.replace("answer = 3", "answer = 4"), "Allowed: 1 to 3"),
+        (FIRST.replace("a = 8", "a = 80"), "Step 2: a = '80' is out of range"),
+    ],
+    ids=lambda value: value[:20] if len(value) < 80 else "",
+)
+def test_a_bad_lesson_is_refused_with_the_cause(text, said, tmp_path):
+    (path := tmp_path / "mine.toml").write_text(text, encoding="utf-8")
+    with pytest.raises(InputError) as refusal:
+        load_lesson(path)
+    assert said in str(refusal.value)
+
+
+def test_a_version_1_lesson_opens_whole_and_its_markup_stays_text():
+    lesson = load_lesson(ROOT / "tests" / "formats" / "lesson-1.toml")
+    step = lesson.steps[0]
+    assert (step.answer, step.speed, step.pin, step.scenario.parameters["D"]) == (1, 20, True, 0.5)
+    html = render("lesson", lesson=lesson, index=0, guess=0, explained=True)
+    assert "<img" not in html
+    assert "&lt;img" in html
+    assert "<em>why</em>" in html
+
+
+def test_copying_the_lessons_keeps_a_teachers_edits(tmp_path, capsys):
+    (mine := tmp_path / lesson_files(BUILT_IN)[0].name).write_text(
+        FIRST.replace("No free lunch", "Mine"), encoding="utf-8"
+    )
+    assert main(["lessons", str(tmp_path), "--copy"]) == 0
+    assert len(capsys.readouterr().out.splitlines()) == 6
+    assert load_lesson(mine).title == "Mine"

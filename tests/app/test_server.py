@@ -1,0 +1,114 @@
+"""The server, through clients that speak the page's protocol on loopback."""
+
+import asyncio
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+from app.server.rooms import room_code
+from benchmarks.client import Client
+from tests.support import COMMAND, ENVIRONMENT, eventually, health, served
+
+SECRET = "a secret of sufficient length"
+
+
+@pytest.fixture(scope="module")
+def server():
+    with served() as running:
+        yield running
+
+
+def play(coroutine):
+    """Run in a thread, as Playwright may hold this one's event loop."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(asyncio.run, coroutine).result()
+
+
+async def moving(server, query=""):
+    client = await Client(server.port, query).open()
+    await client.until(lambda: client.frames > 2)
+    return client
+
+
+def test_a_slow_tab_builds_no_backlog_and_then_gets_the_newest_frame(server):
+    async def story():
+        teacher = await moving(server)
+        teacher.command("present", secret=SECRET)
+        slow = await moving(server, f"?room={room_code(SECRET)}")
+        slow.acknowledges, seen, made = False, slow.frames, teacher.frames
+        await teacher.until(lambda: teacher.frames > made + 40)
+        assert slow.frames <= seen + 2
+        await teacher.press_play_or_pause()
+        slow.say("painted")
+        await slow.until(lambda: slow.status == teacher.status)
+        assert slow.frames <= seen + 3
+        teacher.close()
+        slow.close()
+
+    play(story())
+
+
+def test_followers_cannot_steer_and_nonsense_is_ignored(server):
+    async def story():
+        teacher = await moving(server)
+        teacher.command("present", secret=SECRET)
+        follower = await moving(server, f"?room={room_code(SECRET)}")
+        for name in ("toggle", "step", "restart", "close_room"):
+            follower.command(name)
+        follower.command("present", secret=SECRET)
+        for nonsense in ("[", "{}", '{"do": "toggle", "extra": 1}', '{"do": 3}'):
+            teacher.say(nonsense)
+        before, seen = follower.status["time"], follower.frames
+        await follower.until(lambda: follower.frames > seen + 20)
+        assert follower.status["playing"]
+        assert follower.status["time"] > before
+        teacher.close()
+        follower.close()
+
+    play(story())
+
+
+def test_a_hundred_closed_tabs_leave_nothing_running():
+    async def batch(server):
+        clients = await asyncio.gather(*(moving(server) for _ in range(10)))
+        clients[0].command("tab", name="figures")
+        clients[1].command("tab", name="attractors")
+        await clients[1].until(lambda: len(clients[1].messages) > 2)
+        for client in clients:
+            client.close()
+        await asyncio.sleep(0)
+
+    with served(stderr=subprocess.PIPE) as server:
+        watched = psutil.Process(server.pid)
+        for _ in range(10):
+            play(batch(server))
+        eventually(lambda: health(server.url) == {"status": "ok", "pages": 0, "running": 0})
+        eventually(lambda: watched.cpu_percent(interval=1) < 5)
+        # The main thread, the pool, asyncio's helpers and NumPy's, however many tabs there were.
+        assert watched.num_threads() <= 6 + 4 * psutil.cpu_count()
+        server.terminate()
+        assert b"Traceback" not in server.communicate()[1]
+
+
+def test_a_port_in_use_is_named(server):
+    done = subprocess.run(
+        [*COMMAND, "--no-browser", "--port", str(server.port)],
+        env=ENVIRONMENT,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 2
+    assert f"port {server.port}" in done.stderr
+
+
+def test_one_flag_opens_it_to_the_network():
+    with served("--lan", stdout=subprocess.PIPE, text=True) as server:
+        listening = {
+            c.laddr.ip for c in psutil.Process(server.pid).net_connections() if c.status == "LISTEN"
+        }
+        server.terminate()
+        last_line = server.communicate()[0].splitlines()[-1]
+    assert listening == {"0.0.0.0"}
+    assert last_line.startswith(("Give out this address: http://", "This machine has no network"))

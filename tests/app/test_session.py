@@ -1,0 +1,127 @@
+"""A visitor's run without a browser: random use of the controls, frames and jobs."""
+
+import contextlib
+import threading
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from app.controls.slider import stops
+from app.server.experiment import Experiment
+from app.server.jobs import Jobs, Turnstile
+from app.server.wire import encode
+from app.store import Store
+from app.views.display import Display
+from simulation import Ensemble, InputError, parameters, presets, run
+from simulation.models import MODELS
+from tests.strategies import values
+from tests.support import eventually, scenario
+
+
+class Session:
+    def __init__(self, setup):
+        self.display = Display()
+        self.store = Store(setup, lambda _: None, self.start, lambda new: self.run.change(new))
+        self.store.restart()
+
+    def start(self, setup, replay):
+        self.run = Experiment(Ensemble(setup), replay)
+        self.display.reset()
+
+    def frame(self, time=0.5):
+        self.run.play(time * 10, 0.1, 0.005)
+        self.plots = self.display.plots(self.run.watcher.snapshot(), list(self.run.marks), True)
+        return encode({place: plot.message() for place, plot in self.plots.items()})  # refuses NaN
+
+
+@settings(max_examples=60)
+@given(st.data())
+def test_random_use_of_the_controls_draws_and_replays(data):
+    session = Session(scenario(particles=100))
+    store = session.store
+    for _ in range(12):
+        action = data.draw(
+            st.sampled_from(["slide"] * 5 + ["type", "model", "preset", "restart", "pin"])
+        )
+        parameter = data.draw(st.sampled_from(MODELS[store.scenario.model].parameters))
+        before = store.scenario
+        try:
+            if action in ("slide", "type"):
+                store.set(
+                    parameter.name, data.draw(values(parameter) if action == "slide" else st.text())
+                )
+            elif action == "model":
+                store.choose_model(data.draw(st.sampled_from(list(MODELS))))
+            elif action == "preset":
+                store.choose_preset(data.draw(st.sampled_from(list(presets()))))
+            elif action == "pin":
+                session.display.pin(session.run.recording(), session.run.watcher.snapshot())
+            else:
+                store.restart()
+        except InputError:
+            assert store.scenario == before
+        session.frame()
+        assert session.run.ensemble.parameters == store.parameters
+        assert all(
+            plot.x.low < plot.x.high and plot.y.low < plot.y.high for plot in session.plots.values()
+        )
+    live, replay = session.run.ensemble, Ensemble(session.run.recording())
+    replay.advance_to(live.time)
+    assert np.array_equal(replay.x, live.x)
+
+
+@pytest.mark.parametrize("name", presets())
+def test_every_preset_fills_all_four_plots_and_their_tables(name):
+    session = Session(presets()[name].with_settings(particles=3000))
+    session.frame()
+    for plot in session.plots.values():
+        assert any(len(columns.get("x", ())) for columns in plot.sources.values())
+        assert (
+            "gamma0" in plot.to_csv(session.run.recording())
+            or "gamma0" not in session.store.parameters
+        )
+
+
+def test_frames_are_no_larger_for_a_million_particles():
+    usual, huge = (len(Session(scenario(particles=count)).frame()) for count in (10_000, 1_000_000))
+    assert huge <= usual * 1.01 < 25_000
+
+
+def test_a_replay_stops_at_its_end_and_reads_what_the_command_reads():
+    setup = presets()["noise-on"].with_settings(particles=500, t_burn=240, t_end=300)
+    session = Session(setup)
+    session.store.load(setup, replay=True)
+    eventually(lambda: any(session.frame(7) and session.run.ended for _ in range(50)))
+    assert session.run.ensemble.time == 300
+    assert session.run.watcher.reading.current == pytest.approx(run(setup).current, abs=1e-12)
+    assert list(session.run.marks) == [("D = 0.01", 250)]
+
+
+def test_sliders_can_rest_on_the_papers_values():
+    assert {0, 1e-5, 0.001, 0.01, 0.03, 0.1, 2} <= set(stops(parameters.NOISE))
+    assert {0, 1, 4, 10, 14, 50} <= set(stops(parameters.CONVERSION))
+    for model in MODELS.values():
+        for item in model.parameters:
+            assert item.choices or stops(item)[:: len(stops(item)) - 1] == (item.low, item.high)
+
+
+def test_jobs_take_turns_within_the_limit_and_stop_when_cancelled():
+    turnstile, errors, inside, served = Turnstile(1), [], threading.Lock(), set()
+
+    def work(job):
+        while True:
+            assert inside.acquire(timeout=0)
+            served.add(job)
+            inside.release()
+            job.check()
+
+    visitors = [Jobs(turnstile, errors.append) for _ in range(3)]
+    with contextlib.ExitStack() as stack:
+        for jobs in visitors:
+            jobs.start("endless", work)
+            stack.callback(jobs.cancel)
+        eventually(lambda: len(served) == 3)
+    eventually(lambda: not any(thread.name == "job" for thread in threading.enumerate()))
+    assert not errors

@@ -1,0 +1,126 @@
+"""`ratchet-lab sweep`: its file, interruptions, and a real local cluster."""
+
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import pytest
+
+from app.cli import main
+from simulation import Scenario, run, sweep
+from simulation.flat import apply_flat, flatten
+from simulation.sweeps import parse_spec
+from tests.support import COMMAND, ROOT, eventually, free_port, process, read_csv, scenario
+
+SMALL = ["sweep", "--vary", "d2=1:4:4", "--vary", "D=0,0.1", "--particles", "200", "--t-end", "20"]
+LONG = ["sweep", "--vary", "D=0.001:1:16:log", "--particles", "4000", "--t-end", "600"]
+
+
+def rows_in(path):
+    return len(read_csv(path)) if path.exists() else 0
+
+
+@pytest.fixture(scope="module")
+def uninterrupted(tmp_path_factory):
+    path = tmp_path_factory.mktemp("sweep") / "whole.csv"
+    assert main([*LONG, "--out", str(path)]) == 0
+    return path.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("spec", "values"),
+    [
+        ("0:1:3", [0, 0.5, 1]),
+        ("1e-3:0,1:3:log", [0.001, 0.01, 0.1]),
+        ("−0.3:0.3:3", [-0.3, 0, 0.3]),
+        ("1, 2,3", ["1", "2", "3"]),
+        ("0,5;1,5", ["0,5", "1,5"]),
+    ],
+)
+def test_specs(spec, values):
+    assert parse_spec("force", spec) == values
+
+
+def test_each_row_repeats_its_point(tmp_path):
+    assert main([*SMALL, "--out", str(tmp_path / "out.csv")]) == 0
+    rows = read_csv(tmp_path / "out.csv")
+    assert list(rows[0])[:4] == ["d2", "D", "current", "current_error"]
+    for row in rows:
+        repeated = apply_flat(Scenario(), {name: row[name] for name in flatten(Scenario())})
+        assert run(repeated).current == float(row["current"])
+    points = sweep(scenario(particles=200, t_end=20), {"d2": "1:4:4", "D": [0, 0.1]}, threads=1)
+    assert [point.current for point in points] == [float(row["current"]) for row in rows]
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_an_interrupted_sweep_resumes(stop, uninterrupted, tmp_path, capsys):
+    path = tmp_path / "out.csv"
+    with process(
+        [*COMMAND, *LONG, "--threads", 1, "--out", path],
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    ) as child:
+        eventually(lambda: rows_in(path) >= 2)
+        assert main([*LONG, "--out", str(path)]) == 2
+        child.send_signal(stop)
+        assert b"Traceback" not in child.communicate()[1]
+    assert "Another sweep is writing" in capsys.readouterr().err
+    assert 2 <= (kept := rows_in(path)) < 16
+    with path.open("a") as file:
+        file.write("0.5,-0.4")  # as a kill in the middle of a line leaves it
+    assert main([*LONG, "--out", str(path)]) == 0
+    assert f"{kept} of 16" in capsys.readouterr().err
+    assert path.read_bytes() == uninterrupted
+
+
+@pytest.mark.parametrize(
+    "other", [["--seed", "2"], ["--set", "a=3"], ["--vary", "a=1,2"], ["--t-end", "30"]]
+)
+def test_another_sweeps_file_is_left_alone(other, tmp_path):
+    path = tmp_path / "out.csv"
+    main([*SMALL, "--out", str(path)])
+    before = path.read_bytes()
+    assert main([*SMALL, *other, "--out", str(path)]) == 2
+    assert path.read_bytes() == before
+
+
+def test_a_file_that_is_no_sweep_is_left_alone(tmp_path):
+    (path := tmp_path / "notes.csv").write_text("my notes")
+    assert main([*SMALL, "--out", str(path)]) == 2
+    assert path.read_text() == "my notes"
+
+
+def test_a_version_1_file_resumes(tmp_path):
+    path = shutil.copy(ROOT / "tests" / "formats" / "sweep-1.csv", tmp_path / "old.csv")
+    old = read_csv(path)
+    assert main([*SMALL, "--out", str(path)]) == 0
+    assert len(old) == 3
+    assert (new := read_csv(path))[:3] == old
+    assert len(new) == 8
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_numbers(uninterrupted, tmp_path):
+    port, path = free_port(), tmp_path / "out.csv"
+    address, dask = f"tcp://127.0.0.1:{port}", [sys.executable, "-m", "dask"]
+    quiet = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with ExitStack() as stack:
+
+        def start(*command):
+            return stack.enter_context(process(command, cwd=tmp_path))
+
+        start(*dask, "scheduler", "--port", port, *quiet)
+        workers = [
+            start(*dask, "worker", address, "--nthreads", 1, "--no-nanny", *quiet) for _ in range(2)
+        ]
+        from distributed import Client
+
+        with Client(address, timeout=90) as client:
+            client.wait_for_workers(2, timeout=90)
+        command = start(*COMMAND, *LONG, "--scheduler", address, "--out", path)
+        eventually(lambda: rows_in(path) >= 2)
+        workers[0].kill()
+        assert rows_in(path) < 16
+        assert command.wait(120) == 0
+    assert path.read_bytes() == uninterrupted

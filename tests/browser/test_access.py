@@ -1,0 +1,108 @@
+"""Phones, keyboards, screen readers and embedding."""
+
+import re
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.support import ROOT, eventually
+
+
+def faults(page):
+    found = Axe().run(page).response["violations"]
+    return [
+        (fault["id"], [node["html"][:150] for node in fault["nodes"]])
+        for fault in found
+        if fault["impact"] in ("serious", "critical")
+    ]
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_axe_finds_nothing_serious(visit, theme):
+    lab = visit(f"?theme={theme}&particles=500")
+    lab.pause()
+    for fold in lab.page.locator("#controls summary").all():
+        fold.click()
+    expect(lab.field("mu")).to_be_attached()
+    shown = {
+        "Lab": "#hint",
+        "Lessons": ".choice",
+        "Theory": ".equation svg",
+        "Sweep": "#form input",
+        "Attractors": "[data-place=basins]",
+        "Figures": "#figure-1 img",
+        "Share": ".qr",
+        "Help": ".keys",
+    }
+    for name, sign in shown.items():
+        lab.press(name)
+        expect(lab.page.locator(sign).first).to_be_visible()
+        assert faults(lab.page) == [], name
+        lab.page.keyboard.press("Escape")
+
+
+def test_by_keyboard_alone(visit):
+    lab = visit()
+    page = lab.page
+    expect(lab.button("Pause")).to_be_visible()
+
+    def tab_to(target):
+        for _ in range(60):
+            page.keyboard.press("Tab")
+            if target.evaluate("element => element.matches(':focus')"):
+                return
+        pytest.fail("Tab never reached it")
+
+    page.keyboard.press("Space")
+    expect(page.locator("#announcer")).to_contain_text("Paused")
+    page.keyboard.press("r")
+    lab.wait("time == 0")
+    page.keyboard.press("n")
+    lab.wait("time > 0")
+    tab_to(page.get_by_label("Preset"))
+    page.keyboard.press("ArrowDown")
+    lab.wait("parameters.d2 == 14")
+    tab_to(page.get_by_role("slider", name="Energy conversion"))
+    page.keyboard.press("ArrowRight")
+    lab.wait("parameters.d2 == 15")
+    expect(page.locator("#summary")).to_contain_text("d2 15")
+    for key in "+tb":
+        page.keyboard.press(key)
+    eventually(
+        lambda: {"speed": "20", "theme": "dark", "projector": "1"}.items() <= lab.link().items()
+    )
+    page.keyboard.press("2")
+    tab_to(page.get_by_role("button", name="No free lunch"))
+    page.keyboard.press("Enter")
+    expect(page.locator("#lesson [data-focus]")).to_be_focused()
+
+
+def test_on_a_phone(visit):
+    lab = visit(viewport={"width": 360, "height": 740}, has_touch=True, is_mobile=True)
+    lab.page.get_by_role("slider", name="Friction").locator("../..").tap()
+    lab.wait("parameters.gamma0 != 0.2")
+    expect(lab.page.locator("#current")).to_be_in_viewport()
+    shown = {
+        "Lessons": ".choice",
+        "Theory": ".equation svg",
+        "Sweep": "#form input",
+        "Attractors": "[data-place=basins]",
+        "Lab": "#hint",
+    }
+    for name, sign in shown.items():
+        lab.button(name).tap()
+        expect(lab.page.locator(sign).first).to_be_visible()
+        assert lab.page.evaluate("document.documentElement.scrollWidth") <= 360, name
+
+
+def test_the_embedding_example(visit, shared_server):
+    guide = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
+    snippet = re.search(r"```html\n(.*?)```", guide, re.DOTALL)[1]
+    lab = visit("lab/health", moving=False)
+    lab.page.set_content(snippet.replace("http://localhost:5006/", shared_server.url))
+    frame = eventually(lambda: next((f for f in lab.page.frames if "embed" in f.url), None))
+    frame.wait_for_function("window.ratchetLab?.frames > 1")
+    expect(frame.locator("header")).to_be_hidden()
+    expect(frame.get_by_role("button", name="Pause")).to_be_visible()
+    lab.faults[:] = [fault for fault in lab.faults if "favicon" not in fault]

@@ -1,0 +1,74 @@
+"""The examples in the docs run, and the engine stands alone."""
+
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import ENVIRONMENT, ROOT
+
+
+def examples(page):
+    return re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+
+
+def python(code, folder, **variables):
+    environment = ENVIRONMENT | {"PYTHONPATH": str(folder)} | variables
+    return subprocess.check_output(
+        [sys.executable, "-c", code], cwd=folder, env=environment, text=True
+    )
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    for name in ("simulation", "app", "assets"):
+        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
+    return tmp_path
+
+
+def test_the_engine_imports_no_user_interface():
+    code = "import sys, simulation, simulation.theory, simulation.attractors, simulation.figures; print(*sys.modules)"
+    assert not {"panel", "bokeh", "holoviews", "matplotlib", "app"} & set(
+        python(code, ROOT).split()
+    )
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_python_examples_run(page, tmp_path):
+    assert python("\n".join(examples(page)), tmp_path, PYTHONPATH=str(ROOT)).strip()
+
+
+USE_IT = """
+import json
+from app.cli import main
+from app.server.wire import encode
+from app.views.display import Display
+from simulation import Ensemble, Scenario
+from simulation.live import Watcher
+
+watcher = Watcher(Ensemble(Scenario(model="pulsing")))
+watcher.advance_to(1)
+assert all(encode(plot.message()) for plot in Display().plots(watcher.snapshot(), [], True).values())
+main("run --model pulsing --set U0=0 force=0.5 --t-end 100 --json".split())
+"""
+
+
+def test_a_model_takes_one_file_and_one_line(checkout):
+    models = checkout / "simulation" / "models"
+    (models / "pulsing.py").write_text(examples("docs/adding-a-model.md")[0], encoding="utf-8")
+    listing = models / "__init__.py"
+    listing.write_text(listing.read_text().replace('"diffusion",', '"diffusion",\n    "pulsing",'))
+    current = float(re.search(r'"current": ([^,]+)', python(USE_IT, checkout))[1])
+    assert current == pytest.approx(0.5, abs=4 * (2 * 0.1 / 50 / 10_000) ** 0.5)
+
+
+def test_an_edit_to_a_callee_recompiles(checkout):
+    code = "from simulation import *; print(run(Scenario(model='rocking', parameters={'U0': 0, 'amplitude': 0, 'D': 0, 'force': 1}, particles=1)).current)"
+    assert float(python(code, checkout)) == pytest.approx(1, abs=1e-4)
+    motion = checkout / "simulation" / "kernel" / "motion.py"
+    motion.write_text(
+        motion.read_text().replace("(p.h / p.L) * velocity", "(2 * p.h / p.L) * velocity")
+    )
+    assert float(python(code, checkout)) == pytest.approx(2, abs=1e-4)
