@@ -55,6 +55,7 @@ def open_page(document: Document | None) -> None:
     token, room = document.session_context.id, link.options.get("room")
     variables: dict[str, Any] = {
         "link": link,
+        "widget_names": [],
         "root": "../" * max(getattr(request, "path", "/").removeprefix(prefix).count("/") - 1, 0),
         "settings": {"guest": token, "maxBytes": files.MAX_BYTES, "following": bool(room)},
     }
@@ -72,6 +73,7 @@ def open_page(document: Document | None) -> None:
             for name, viewable in _controls(guest, link).items():
                 viewable.server_doc(document, location=False)
                 document.roots[-1].name = name
+                variables["widget_names"].append(name)
     document.title = "Ratchet Lab"
     document.template = environment().get_template("page.html")
     document.template_variables.update(variables)

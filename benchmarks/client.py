@@ -55,6 +55,7 @@ class Client:
             f"ws://{self._address}/ws", subprotocols=["bokeh", token]
         )
         self._sockets = [self._channel, self._bokeh]
+        await self._bokeh.read_message()  # its greeting
         self._to_bokeh("PULL-DOC-REQ", {})
         while '"roots"' not in (text := str(await self._bokeh.read_message())):
             assert text != "None", "Bokeh closed the connection"
@@ -65,6 +66,8 @@ class Client:
             if isinstance(data := model["attributes"].get("data"), dict)
             and data.get("attributes", {}).get("label") in ("Pause", "Play")
         ]
+        self._raise("document_ready")
+        self.say("widgets")
         self._draining = asyncio.ensure_future(self._drain())
         return self
 
@@ -85,15 +88,7 @@ class Client:
     async def press_play_or_pause(self) -> float:
         """Click the button as a browser does, and return the seconds until a frame shows it."""
         playing, began = self.status["playing"], time.perf_counter()
-        values = [
-            ["model", {"id": self._widgets[0]}],
-            ["data", {"type": "map", "entries": [["type", "click"], ["data", {"type": "map"}]]}],
-        ]
-        click = {"type": "event", "name": "dom_event", "values": {"type": "map", "entries": values}}
-        self._to_bokeh(
-            "PATCH-DOC",
-            {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": click}]},
-        )
+        self._raise("dom_event", model={"id": self._widgets[0]}, node="click", data={"type": "map"})
         await self.until(lambda: self.status["playing"] != playing)
         return time.perf_counter() - began
 
@@ -102,6 +97,11 @@ class Client:
         async with asyncio.timeout(seconds):
             while not condition():
                 await asyncio.sleep(0.005)
+
+    def _raise(self, name: str, **values: Any) -> None:
+        event = {"type": "event", "name": name, "values": {"type": "map", "entries": [*values.items()]}}
+        sent = {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}
+        self._to_bokeh("PATCH-DOC", {"events": [sent]})
 
     def _to_bokeh(self, kind: str, content: dict[str, Any]) -> None:
         for part in ({"msgid": uuid.uuid4().hex, "msgtype": kind}, {}, content):

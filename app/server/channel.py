@@ -60,6 +60,8 @@ class Channel(WebSocketHandler):
         elif message in ("visible", "hidden"):
             self.visible = message == "visible"
             self._guest.on_visibility(self.visible)
+        elif message == "widgets":
+            self._guest.on_widgets()
         elif message == "ping":
             self.offer("pong", _PONG)
         else:

@@ -69,6 +69,9 @@ class Guest:
     def on_visibility(self, visible: bool) -> None:
         """The tab was hidden or shown."""
 
+    def on_widgets(self) -> None:
+        """The browser has built the widgets."""
+
     def obey(self, command: dict[str, Any]) -> None:
         """Carry out {"do": name, ...arguments}. Anything that is not a known command is ignored."""
         action = self.commands.get(str(command.pop("do", "")))

@@ -1,6 +1,7 @@
 """A guest with an ensemble of their own."""
 
 import base64
+from collections import deque
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -36,6 +37,7 @@ class Visitor(Guest):
         self._document: Document | None = document
         self._link = link
         self._failed = False
+        self._held: deque[Callable[[], None]] | None = deque(maxlen=100)  # until `on_widgets`
         self.store = Store(
             link.scenario,
             admit=lambda scenario: hub.reserve_particles(self, scenario.particles),
@@ -88,8 +90,21 @@ class Visitor(Guest):
         """Jobs rest while the tab is hidden."""
         (self.jobs.visible.set if visible else self.jobs.visible.clear)()
 
+    def on_widgets(self) -> None:
+        """Do what has been waiting for them."""
+        held, self._held = self._held or (), None
+        for action in held:
+            self.perform(action)
+        self.ask(lambda _: None)
+
     def perform(self, action: Callable[[], None]) -> None:
-        """Run something that may touch widgets, under the document's lock."""
+        """Run something that may touch widgets, under the document's lock.
+
+        It waits for the browser to build them, since Bokeh loses changes that come earlier.
+        """
+        if self._held is not None:
+            self._held.append(action)
+            return
         document = self._document
 
         def locked() -> None:
@@ -135,7 +150,7 @@ class Visitor(Guest):
 
     def on_frame(self, frame: Frame, settled: bool) -> None:
         """Let the controls follow the scenario's schedule."""
-        if settled and frame.parameters != self.store.parameters and not self._failed:
+        if settled and self._held is None and frame.parameters != self.store.parameters:
             self.store.parameters = frame.parameters
         if frame.ended:
             self.store.playing = False
@@ -147,7 +162,8 @@ class Visitor(Guest):
         """Show the error here, and pause if the run is lost."""
         self.report(error)
         if stopped:
-            self._failed, self.store.playing = True, False
+            self._failed = True
+            self.perform(lambda: self.store.param.update(playing=self.store.playing and not self._failed))
 
     def _start(self, source: Scenario | Ensemble, replay: bool = False) -> None:
         if self._failed:

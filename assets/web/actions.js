@@ -63,7 +63,7 @@ export function wireActions(channel, plots, settings) {
   document.addEventListener("click", (event) => {
     const button = event.target.closest("button")
     if (!button) return
-    const {do: command, act, goto: _, ...values} = button.dataset
+    const {do: command, act, goto, focus, ...values} = button.dataset
     for (const name of NUMERIC) if (name in values) values[name] = Number(values[name])
     if (command) channel.command(command, values)
     if (command === "lesson") setLook("lesson", values.name)

@@ -28,7 +28,7 @@ async function typesetEquation(element) {
     await mathjax
     typeset.set(tex, Bokeh.require("models/text/mathjax/index").tex2svg(tex, {display: true}).querySelector("svg"))
   }
-  element.replaceChildren(typeset.get(tex).cloneNode(true))
+  element.replaceChildren(Object.assign(typeset.get(tex).cloneNode(true), {ariaHidden: true}))
 }
 
 export function fill(place, html) {

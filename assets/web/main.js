@@ -72,9 +72,12 @@ const channel = new Channel(
 )
 wireActions(channel, plots, settings)
 
-// The widgets have a connection of their own, which can drop alone.
+// The widgets have a connection of their own. It starts later, and can drop alone.
 const lookForWidgets = setInterval(() => {
   const session = window.Bokeh?.documents.find((document) => document.get_model_by_name("transport"))
-  session?.on_event("connection_lost", () => channel.recover())
-  if (session || settings.following) clearInterval(lookForWidgets)
-}, 500)
+  if (session?.is_idle) {
+    session.on_event("connection_lost", () => channel.recover())
+    channel.say("widgets")
+  }
+  if (session?.is_idle || settings.following) clearInterval(lookForWidgets)
+}, 50)

@@ -22,8 +22,8 @@ def energy(ensemble):
     return p["m"] * ensemble.v**2 / 2 + potential(ensemble.x, p) + p["mu"] * ensemble.e
 
 
-def order(setup, exact):
-    steps, errors = np.array([0.04, 0.02, 0.01]), []
+def order(setup, exact, longest=0.02):
+    steps, errors = longest / np.array([1, 2, 4]), []
     for dt in steps:
         ensemble = Ensemble(setup.with_settings(dt=dt))
         ensemble.advance_to(setup.t_end)
@@ -51,7 +51,7 @@ def test_convergence_order_of_the_reductions():
         rtol=1e-10,
         atol=1e-12,
     )
-    assert order(setup, path.y[0, -1]) == pytest.approx(2, abs=0.25)
+    assert order(setup, path.y[0, -1], longest=0.16) == pytest.approx(2, abs=0.25)
 
 
 def corners(model):

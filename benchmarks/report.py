@@ -1,0 +1,27 @@
+"""Timing side by side, and printing against the targets."""
+
+import statistics
+import time
+from collections.abc import Callable, Mapping
+
+Work = Callable[[], float]  # does something, and returns how many particle-steps that was
+
+
+def rates(contenders: Mapping[str, Work], rounds: int = 9) -> dict[str, float]:
+    """Median particle-steps a second. They take turns, so that a slow spell hits all alike."""
+    found: dict[str, list[float]] = {name: [] for name in contenders}
+    for _ in range(rounds + 1):
+        for name, work in contenders.items():
+            began = time.perf_counter()
+            found[name].append(work() / (time.perf_counter() - began))
+    return {name: statistics.median(values[1:]) for name, values in found.items()}  # the first compiles
+
+
+def show(what: str, value: float, at_least: float | None = None, at_most: float | None = None) -> None:
+    """Print a figure, and whether it meets its target."""
+    verdict = ""
+    if at_least is not None:
+        verdict = f"{'ok' if value >= at_least else 'MISSED'}: at least {at_least:g}"
+    if at_most is not None:
+        verdict = f"{'ok' if value <= at_most else 'MISSED'}: at most {at_most:g}"
+    print(f"{what:66}{value:10.4g}  {verdict}", flush=True)
