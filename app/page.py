@@ -5,6 +5,7 @@ from typing import Any
 
 import panel as pn
 from bokeh.document import Document
+from panel.io.state import set_curdoc
 
 from simulation import InputError, Scenario, files
 
@@ -22,16 +23,24 @@ from .templating import environment
 from .tools import Toolbox
 from .tools.sharing import Sharing
 
+pn.config.browser_info = False
 
-def _controls(visitor: Visitor, link: Link) -> dict[str, pn.viewable.Viewable]:
-    settings, toolbox = Settings(visitor), Toolbox(visitor, link.options.get("lesson"))
-    Sharing(visitor)
-    return {
-        "scene": themed(Scene(visitor)),
-        "transport": themed(Transport(visitor)),
-        **settings.sections,
-        "tool": toolbox.form,
-    }
+
+def _add_controls(document: Document, visitor: Visitor, link: Link) -> list[str]:
+    """Put the widgets into the document, and return the names under which the template finds them."""
+    with set_curdoc(document):
+        Sharing(visitor)
+        sections = {
+            "scene": themed(Scene(visitor)),
+            "transport": themed(Transport(visitor)),
+            **Settings(visitor).sections,
+            "tool": Toolbox(visitor, link.options.get("lesson")).form,
+        }
+        for name, section in sections.items():
+            first_new = len(document.roots)
+            section.server_doc(document, location=False)
+            document.roots[first_new].name = name
+    return list(sections)
 
 
 def _on_session_end(hub: Hub, token: str, _context: object) -> None:
@@ -70,10 +79,7 @@ def open_page(document: Document | None) -> None:
         hub.guests[token] = guest
         document.on_session_destroyed(partial(_on_session_end, hub, token))
         if isinstance(guest, Visitor):
-            for name, viewable in _controls(guest, link).items():
-                viewable.server_doc(document, location=False)
-                document.roots[-1].name = name
-                variables["widget_names"].append(name)
+            variables["widget_names"] = _add_controls(document, guest, link)
     document.title = "Ratchet Lab"
     document.template = environment().get_template("page.html")
     document.template_variables.update(variables)

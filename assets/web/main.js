@@ -78,6 +78,7 @@ const lookForWidgets = setInterval(() => {
   if (session?.is_idle) {
     session.on_event("connection_lost", () => channel.recover())
     channel.say("widgets")
+    document.body.classList.add("steerable")
   }
   if (session?.is_idle || settings.following) clearInterval(lookForWidgets)
 }, 50)
