@@ -27,7 +27,7 @@ pn.config.browser_info = False
 
 
 def _add_controls(document: Document, visitor: Visitor, link: Link) -> list[str]:
-    """Put the widgets into the document, and return the names under which the template finds them."""
+    """Put the widgets into the document, and return the names that the template knows them by."""
     with set_curdoc(document):
         Sharing(visitor)
         sections = {
@@ -50,9 +50,10 @@ def _on_session_end(hub: Hub, token: str, _context: object) -> None:
 
 def open_page(document: Document | None) -> None:
     """Fill a new session's document: the lab, a room to follow, or word that the lab is full."""
-    assert document is not None and document.session_context is not None
+    assert document is not None
+    session: Any = document.session_context
     hub, prefix = running_hub()
-    request: Any = document.session_context.request
+    request = session.request
     pairs = [
         (name, value.decode(errors="replace"))
         for name, values in request.arguments.items()
@@ -61,7 +62,7 @@ def open_page(document: Document | None) -> None:
     link = read_link(
         pairs, Scenario(particles=hub.default_particles), lambda s: hub.check_particles(s.particles)
     )
-    token, room = document.session_context.id, link.options.get("room")
+    token, room = session.id, link.options.get("room")
     variables: dict[str, Any] = {
         "link": link,
         "widget_names": [],

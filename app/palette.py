@@ -1,4 +1,4 @@
-"""Colours from the Okabe-Ito set, which stay distinct under the common kinds of colour blindness."""
+"""Colours from the Okabe-Ito set, which stay distinct under common colour blindness."""
 
 BLUE = "#2b8ccc"
 ORANGE = "#dd7f00"

@@ -34,13 +34,17 @@ def _rates(x: float, v: float, e: float) -> tuple[float, float]:
 
 
 @_inline
-def _depot(x: float, v: float, e: float, h: float, kick: float, _drive: float, _random: Any) -> State:
+def _depot(
+    x: float, v: float, e: float, h: float, kick: float, _drive: float, _random: Any
+) -> State:
     dv, de = _rates(x, v, e)
     return x + h * v, v + h * dv + kick, e + h * de
 
 
 @_inline
-def _heun(x: float, v: float, e: float, h: float, kick: float, _drive: float, _random: Any) -> State:
+def _heun(
+    x: float, v: float, e: float, h: float, kick: float, _drive: float, _random: Any
+) -> State:
     dv, de = _rates(x, v, e)
     guess = v + h * dv + kick
     dv2, de2 = _rates(x + h * v, guess, e + h * de)
@@ -48,49 +52,71 @@ def _heun(x: float, v: float, e: float, h: float, kick: float, _drive: float, _r
 
 
 @_inline
-def _adiabatic(x: float, v: float, e: float, h: float, kick: float, _drive: float, _random: Any) -> State:
+def _adiabatic(
+    x: float, v: float, e: float, h: float, kick: float, _drive: float, _random: Any
+) -> State:
     return x + h * v, v + h * ((1 / (0.1 + v * v) - 0.2) * v + _pull(x)) + kick, e
 
 
 @_inline
-def _efficiency(x: float, v: float, e: float, h: float, kick: float, _drive: float, _random: Any) -> State:
+def _efficiency(
+    x: float, v: float, e: float, h: float, kick: float, _drive: float, _random: Any
+) -> State:
     return x + h * v, v + h * ((2 / (1 + 2 * v * v) - 0.2) * v + _pull(x)) + kick, e
 
 
 @_inline
-def _overdamped(x: float, way: float, e: float, h: float, kick: float, _drive: float, _random: Any) -> State:
+def _overdamped(
+    x: float, way: float, e: float, h: float, kick: float, _drive: float, _random: Any
+) -> State:
     force = _pull(x)
     v = (-0.752 if way < 0 else 0.664) if force < 0 else (-0.685 if way < 0 else 0.729)
     return x + h * v + v * (1 / -1.75 if force < 0 else 1 / 0.875) * kick, way, e
 
 
 @_inline
-def _flashing(x: float, z: float, e: float, h: float, kick: float, drive: float, _random: Any) -> State:
+def _flashing(
+    x: float, z: float, e: float, h: float, kick: float, drive: float, _random: Any
+) -> State:
     return x + h * (drive > 0) * _pull(x) + kick, z, e
 
 
 @_inline
-def _flashing_random(x: float, z: float, e: float, h: float, kick: float, _drive: float, random: Any) -> State:
+def _flashing_random(
+    x: float, z: float, e: float, h: float, kick: float, _drive: float, random: Any
+) -> State:
     return x + h * z * _pull(x) + kick, 1 - z if random.random() < h / 16 else z, e
 
 
 @_inline
-def _rocking(x: float, z: float, e: float, h: float, kick: float, drive: float, _random: Any) -> State:
+def _rocking(
+    x: float, z: float, e: float, h: float, kick: float, drive: float, _random: Any
+) -> State:
     return x + h * (_pull(x) - 1.5 * drive) + kick, z, e
 
 
 @_inline
-def _correlation(x: float, z: float, e: float, h: float, kick: float, _drive: float, random: Any) -> State:
-    return x + h * (_pull(x) + 1.2 * z) + kick, z - h / 20 * z + math.sqrt(h / 10) * random.standard_normal(), e
+def _correlation(
+    x: float, z: float, e: float, h: float, kick: float, _drive: float, random: Any
+) -> State:
+    return (
+        x + h * (_pull(x) + 1.2 * z) + kick,
+        z - h / 20 * z + math.sqrt(h / 10) * random.standard_normal(),
+        e,
+    )
 
 
 @_inline
-def _jumps(x: float, z: float, e: float, h: float, kick: float, _drive: float, random: Any) -> State:
+def _jumps(
+    x: float, z: float, e: float, h: float, kick: float, _drive: float, random: Any
+) -> State:
     return x + h * (_pull(x) + 3 * z - 1.5) + kick, 1 - z if random.random() < h / 40 else z, e
 
 
 @_inline
-def _diffusion(x: float, z: float, e: float, h: float, kick: float, drive: float, _random: Any) -> State:
+def _diffusion(
+    x: float, z: float, e: float, h: float, kick: float, drive: float, _random: Any
+) -> State:
     return x + h * _pull(x) + (1 + 0.9 * drive) * kick, z, e
 
 
@@ -139,7 +165,9 @@ class NumbaBaseline(Threaded):
         super().__init__(particles, h, noise)
         step = STEPS[name]
 
-        def advance(x: Any, v: Any, e: Any, random: Any, steps: int, h: float, noise: float) -> None:
+        def advance(
+            x: Any, v: Any, e: Any, random: Any, steps: int, h: float, noise: float
+        ) -> None:
             spread = math.sqrt(2 * noise * h)
             for index in range(steps):
                 drive = math.sin(0.2 * h * index)

@@ -45,11 +45,19 @@ def _crowd(running: Rig, label: str, count: int, query: str) -> list[Client]:
     show(f"{label}: seconds for all to arrive at once", time.perf_counter() - began)
     page = running.open(query)
     page.wait_for_timeout(5000)
-    before, began = [(client.frames, client.status["time"]) for client in clients], time.perf_counter()
+    before, began = (
+        [(client.frames, client.status["time"]) for client in clients],
+        time.perf_counter(),
+    )
     painted = frame_rate(page, _SECONDS)
     seconds = time.perf_counter() - began
-    frames = [(client.frames - old) / seconds for client, (old, _) in zip(clients, before, strict=True)]
-    speeds = [(client.status["time"] - old) / seconds for client, (_, old) in zip(clients, before, strict=True)]
+    frames = [
+        (client.frames - old) / seconds for client, (old, _) in zip(clients, before, strict=True)
+    ]
+    speeds = [
+        (client.status["time"] - old) / seconds
+        for client, (_, old) in zip(clients, before, strict=True)
+    ]
     show("  frames/s, the slowest client", min(frames), at_least=10)
     show("  frames/s painted in the real browser", painted, at_least=10)
     show("  simulated time a second, the slowest", min(speeds))

@@ -99,7 +99,11 @@ class Client:
                 await asyncio.sleep(0.005)
 
     def _raise(self, name: str, **values: Any) -> None:
-        event = {"type": "event", "name": name, "values": {"type": "map", "entries": [*values.items()]}}
+        event = {
+            "type": "event",
+            "name": name,
+            "values": {"type": "map", "entries": [*values.items()]},
+        }
         sent = {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}
         self._to_bokeh("PATCH-DOC", {"events": [sent]})
 

@@ -1,4 +1,4 @@
-"""Particle-steps a second: beside the peers, for every model, at every size, on older processors."""
+"""Particle-steps a second: beside the peers, for every model and size, on older processors."""
 
 import os
 import subprocess
@@ -17,7 +17,19 @@ PARTICLES = 10_000
 SETUPS = {
     "depot": Scenario(),
     "overdamped": preset("overdamped").with_settings(D=0.1),
-    **{name: preset(name) for name in ("adiabatic", "efficiency", "flashing", "flashing-random", "rocking", "correlation", "correlation-jumps", "diffusion")},
+    **{
+        name: preset(name)
+        for name in (
+            "adiabatic",
+            "efficiency",
+            "flashing",
+            "flashing-random",
+            "rocking",
+            "correlation",
+            "correlation-jumps",
+            "diffusion",
+        )
+    },
 }
 _OLDER = {"haswell": "+avx2,+avx,+fma,+bmi,+bmi2,+sse4.2", "generic": ""}
 
@@ -47,7 +59,9 @@ def beside_the_peers() -> None:
 
     kinds = {"NumPy": NumpyEuler, "JAX lax.scan": JaxEuler, "diffrax": DiffraxEuler}
     peers = {name: _work(kind(PARTICLES, 0.01, 0.1), 2000) for name, kind in kinds.items()}
-    found = rates({"Ratchet Lab": _ours(Scenario()), "numba baseline": _baseline("depot"), **peers}, 15)
+    found = rates(
+        {"Ratchet Lab": _ours(Scenario()), "numba baseline": _baseline("depot"), **peers}, 15
+    )
     for name, rate in found.items():
         show(f"depot, million particle-steps/s: {name}", rate / 1e6)
     show("  times the fastest peer", found.pop("Ratchet Lab") / max(found.values()), at_least=4)
@@ -57,7 +71,9 @@ def every_model() -> None:
     """Each model against its own baseline."""
     for name, setup in SETUPS.items():
         ours, theirs = rates({"ours": _ours(setup), "theirs": _baseline(name)}).values()
-        show(f"{name}: {ours / 1e6:.0f} over {theirs / 1e6:.0f} million/s", ours / theirs, at_least=3)
+        show(
+            f"{name}: {ours / 1e6:.0f} over {theirs / 1e6:.0f} million/s", ours / theirs, at_least=3
+        )
 
 
 def every_size() -> None:
@@ -81,14 +97,21 @@ def every_size() -> None:
 def this_processor() -> None:
     """The depot model and its baseline, both compiled for the processor that numba is told of."""
     ours, theirs = rates({"ours": _ours(Scenario()), "theirs": _baseline("depot")}, 5).values()
-    show(f"NUMBA_CPU_NAME={os.environ.get('NUMBA_CPU_NAME')}: {ours / 1e6:.0f} over {theirs / 1e6:.0f} million/s", ours / theirs)
+    show(
+        f"{os.environ['NUMBA_CPU_NAME']}: {ours / 1e6:.0f} over {theirs / 1e6:.0f} million/s",
+        ours / theirs,
+    )
 
 
 def older_processors() -> None:
     """Without AVX-512. Needs an x86 processor with AVX2."""
     for name, features in _OLDER.items():
         with tempfile.TemporaryDirectory() as cache:
-            target = {"NUMBA_CPU_NAME": name, "NUMBA_CPU_FEATURES": features, "NUMBA_CACHE_DIR": cache}
+            target = {
+                "NUMBA_CPU_NAME": name,
+                "NUMBA_CPU_FEATURES": features,
+                "NUMBA_CACHE_DIR": cache,
+            }
             code = "from benchmarks.kernel import this_processor; this_processor()"
             subprocess.run([sys.executable, "-c", code], env=os.environ | target, check=True)
 

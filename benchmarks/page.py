@@ -13,7 +13,9 @@ from .rig import Rig, frame_rate, rig
 _WATCH = """() => {
     const before = ratchetLab.parameters.d2
     window.delay = new Promise(resolve => addEventListener("mousemove", event => {
-        const look = () => ratchetLab.parameters.d2 == before ? requestAnimationFrame(look) : resolve(performance.now() - event.timeStamp)
+        const look = () => ratchetLab.parameters.d2 == before
+            ? requestAnimationFrame(look)
+            : resolve(performance.now() - event.timeStamp)
         look()
     }, {once: true, capture: true}))
 }"""
@@ -54,8 +56,14 @@ def _frames(running: Rig, query: str, target: float) -> None:
     page.wait_for_timeout(3000)
     rate = statistics.median(frame_rate(page, 2) for _ in range(5))
     show(f"painted frames/s, {query}", rate, at_least=target)
-    show("  slider to painted frame, ms, 95th percentile", float(np.percentile(_slider_delays(page), 95)), at_most=150)
-    page.on("websocket", lambda socket: socket.on("framereceived", lambda data: sizes.append(len(data))))
+    show(
+        "  slider to painted frame, ms, 95th percentile",
+        float(np.percentile(_slider_delays(page), 95)),
+        at_most=150,
+    )
+    page.on(
+        "websocket", lambda socket: socket.on("framereceived", lambda data: sizes.append(len(data)))
+    )
     page.reload()
     page.wait_for_function("window.ratchetLab?.frames > 100")
     show("  bytes a frame, early in a run", statistics.median(sizes[-20:]))
@@ -68,7 +76,9 @@ def _first_curve(running: Rig) -> None:
     page.get_by_role("button", name="Run sweep").click()
     began = time.perf_counter()
     page.locator("[data-place=sweep] h2").get_by_text("Current").wait_for()
-    page.wait_for_function("/Pass [23]|Done/.test(document.getElementById('sweep-status').textContent)")
+    page.wait_for_function(
+        "/Pass [23]|Done/.test(document.getElementById('sweep-status').textContent)"
+    )
     show("seconds to a sweep's first whole curve", time.perf_counter() - began, at_most=3)
     show("  painted frames/s while it sharpens", frame_rate(page, 2))
     page.close()

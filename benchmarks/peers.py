@@ -1,6 +1,5 @@
 """Euler's method for the less damped depot model at d2 = 1, in NumPy, JAX and diffrax."""
 
-import functools
 import math
 import os
 from typing import Any
@@ -9,7 +8,7 @@ import numpy as np
 
 from simulation.pool import core_count
 
-from .baselines import Threaded
+from .baselines import THREADS, Threaded
 
 # A device for each core, so that the random numbers too are drawn in parallel.
 os.environ["XLA_FLAGS"] = f"--xla_force_host_platform_device_count={core_count()}"
@@ -43,23 +42,32 @@ class NumpyEuler(Threaded):
 
 
 class JaxEuler:
-    """`lax.scan` in float32, compiled once and mapped over the cores."""
+    """`lax.scan` in float32, compiled once, with a part of the ensemble on each core."""
 
     def __init__(self, particles: int, h: float, noise: float) -> None:
         self.h, self.noise = h, noise
-        x = jnp.linspace(0, 12, particles - particles % core_count()).reshape(core_count(), -1)
-        self._state, self._key = (x, 0 * x, 0 * x), jax.random.key(0)
-        self._mapped = functools.cache(lambda steps: jax.pmap(functools.partial(self._solve, steps)))
+        starts = np.array_split(np.linspace(0, 12, particles, dtype=np.float32), core_count())
+        self._parts = [
+            jax.device_put(((x, 0 * x, 0 * x), jax.random.key(seed)), device)
+            for seed, (x, device) in enumerate(zip(starts, jax.devices(), strict=True))
+        ]
+        self._compiled = jax.jit(self._solve, static_argnums=0)
 
     def advance(self, steps: int) -> None:
         """Take steps."""
-        self._key, key = jax.random.split(self._key)
-        self._state = jax.block_until_ready(self._mapped(steps)(self._state, jax.random.split(key, core_count())))
+
+        def advance(part: Any) -> Any:
+            keep, use = jax.random.split(part[1])
+            return jax.block_until_ready(self._compiled(steps, part[0], use)), keep
+
+        self._parts = list(THREADS.map(advance, self._parts))
 
     def _solve(self, steps: int, state: Any, key: Any) -> Any:
         def step(now: Any, key: Any) -> tuple[Any, None]:
             kick = math.sqrt(2 * self.noise * self.h) * jax.random.normal(key, now[0].shape)
-            x, v, e = (value + self.h * rate for value, rate in zip(now, _rates(jnp, *now), strict=True))
+            x, v, e = (
+                value + self.h * rate for value, rate in zip(now, _rates(jnp, *now), strict=True)
+            )
             return (x, v + kick, e), None
 
         return jax.lax.scan(step, state, jax.random.split(key, steps))[0]
@@ -77,6 +85,13 @@ class DiffraxEuler(JaxEuler):
             diffrax.ControlTerm(lambda *_: into_velocity, diffrax.UnsafeBrownianPath(shape, key)),
         )
         solution = diffrax.diffeqsolve(
-            terms, diffrax.Euler(), 0, steps * self.h, self.h, state, adjoint=diffrax.ForwardMode(), max_steps=steps + 2
+            terms,
+            diffrax.Euler(),
+            0,
+            steps * self.h,
+            self.h,
+            state,
+            adjoint=diffrax.ForwardMode(),
+            max_steps=steps + 2,
         )
         return tuple(values[0] for values in solution.ys)

@@ -42,11 +42,15 @@ def _measure(method: str, h: float) -> tuple[float, float]:
 
 
 def main() -> None:
-    """Go down each ladder of steps. A method's time is that of the first step that is good enough."""
+    """Go down each ladder of steps. A method is timed at the first that is good enough."""
     figure = Figure(figsize=(6.5, 4), layout="constrained")
-    axes = figure.add_subplot(xscale="log", yscale="log", xlabel="seconds", ylabel="bias of the current")
+    axes = figure.add_subplot(
+        xscale="log", yscale="log", xlabel="seconds", ylabel="bias of the current"
+    )
     times = {}
-    for (method, ladder), colour, marker in zip(_LADDERS.items(), palette.SERIES, "osD", strict=False):
+    for (method, ladder), colour, marker in zip(
+        _LADDERS.items(), palette.SERIES, "osD", strict=False
+    ):
         points = []
         for h in ladder:
             seconds, bias = _measure(method, h)

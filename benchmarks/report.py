@@ -14,10 +14,14 @@ def rates(contenders: Mapping[str, Work], rounds: int = 9) -> dict[str, float]:
         for name, work in contenders.items():
             began = time.perf_counter()
             found[name].append(work() / (time.perf_counter() - began))
-    return {name: statistics.median(values[1:]) for name, values in found.items()}  # the first compiles
+    return {
+        name: statistics.median(values[1:]) for name, values in found.items()
+    }  # the first compiles
 
 
-def show(what: str, value: float, at_least: float | None = None, at_most: float | None = None) -> None:
+def show(
+    what: str, value: float, at_least: float | None = None, at_most: float | None = None
+) -> None:
     """Print a figure, and whether it meets its target."""
     verdict = ""
     if at_least is not None:

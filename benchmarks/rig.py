@@ -52,13 +52,25 @@ def frame_rate(page: Page, seconds: float) -> float:
 @contextmanager
 def rig() -> Iterator[Rig]:
     """Start both, with the server warm."""
-    command = [sys.executable, "-c", "from app.cli import main; main()", "--no-browser", "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server, sync_playwright() as playwright:
+    command = [
+        sys.executable,
+        "-c",
+        "from app.cli import main; main()",
+        "--no-browser",
+        "--port",
+        "0",
+    ]
+    with (
+        subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server,
+        sync_playwright() as playwright,
+    ):
         try:
             assert server.stdout
             port = int(re.findall(r":(\d+)/", server.stdout.readline())[0])
             path = os.environ.get("CHROMIUM") or shutil.which("chromium")
-            browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+            browser = playwright.chromium.launch(
+                executable_path=path, args=["--disable-gpu", "--disable-quic"]
+            )
             running = Rig(psutil.Process(server.pid), port, browser)
             running.open().close()
             running.settle()

@@ -16,11 +16,18 @@ def main() -> None:
         for minute in range(_EVERY, _MINUTES + 1, _EVERY):
             rate = frame_rate(page, 60 * _EVERY)
             tools.send("HeapProfiler.collectGarbage")
-            renderers = [child for child in psutil.Process().children(recursive=True) if "--type=renderer" in " ".join(child.cmdline())]
+            renderers = [
+                child
+                for child in psutil.Process().children(recursive=True)
+                if "--type=renderer" in " ".join(child.cmdline())
+            ]
             show(f"minute {minute}: painted frames/s", rate)
             show("  server, MB", lab.megabytes)
             show("  JavaScript heap, MB", tools.send("Runtime.getHeapUsage")["usedSize"] / 1e6)
-            show("  browser's renderers, MB", sum(child.memory_info().rss for child in renderers) / 1e6)
+            show(
+                "  browser's renderers, MB",
+                sum(child.memory_info().rss for child in renderers) / 1e6,
+            )
 
 
 if __name__ == "__main__":

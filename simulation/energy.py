@@ -70,5 +70,5 @@ class BudgetMeter:
         if len(self._rows) < 2:
             return None
         t, energy, *powers = np.array(self._rows).T
-        totals = [*np.trapezoid(powers, t), energy[-1] - energy[0]]
+        totals = [*(np.trapezoid(power, t) for power in powers), energy[-1] - energy[0]]
         return Budget(*(float(total / (t[-1] - t[0])) + 0.0 for total in totals))

@@ -155,8 +155,9 @@ class Ensemble:
         twin = copy.copy(self)
         twin._pending, twin._past = copy.copy(self._pending), copy.copy(self._past)
         twin._generators = self._generators.copy()
-        twin._state = aligned_zeros(*self._state.shape, np.float32)
-        twin._periods = aligned_zeros(*self._periods.shape, np.int32)
+        rows, columns = self._state.shape
+        twin._state = aligned_zeros(rows, columns, np.float32)
+        twin._periods = aligned_zeros(1, columns, np.int32)
         twin._state[:], twin._periods[:] = self._state, self._periods
         return twin
 

@@ -88,6 +88,7 @@ class Watcher:
         self._records: deque[Record] = deque(maxlen=HISTORY)
         self._history = np.empty((len(Record._fields), 0))
         self._held = False
+        self._recorded = self._now
         self._restart_window()
 
     def advance_to(self, time: float) -> None:

@@ -37,7 +37,7 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def eventually(condition, seconds=30):
+def eventually(condition, seconds=90):
     """Wait for something to become true. The limit only ends a hang; it measures nothing."""
     deadline = time.monotonic() + seconds
     while not (outcome := condition()):

@@ -19,7 +19,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=SPEC",
         action="append",
         required=True,
-        help=f"START:STOP:COUNT, START:STOP:COUNT:log or V1,V2,...; up to {MAX_POINTS} points in all",
+        help=f"START:STOP:COUNT, START:STOP:COUNT:log or V1,V2,...; {MAX_POINTS} points at most",
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     parser.add_argument("--out", metavar="FILE.csv", type=Path, required=True, help="the results")

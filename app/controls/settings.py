@@ -78,6 +78,6 @@ class Settings:
     def _show_values(self) -> None:
         values = self._store.scenario.settings() | dict(self._store.parameters)
         for name, control in self._controls.items():
-            control.show(values[name], thresholds(name, self._model, values))
+            control.display(values[name], thresholds(name, self._model, values))
         if self._method:
             self._method.show(value=values["method"])

@@ -59,6 +59,8 @@ class Control(pn.viewable.Viewer):
         self._slider: Binding | None = None
         self._refused = False
         label = f"{parameter.label} {parameter.symbol}".strip()
+        self._view: Any
+        field: Any
         if parameter.choices:
             self._view = field = select(label, {choice: choice for choice in parameter.choices})
         elif sliding:
@@ -74,8 +76,8 @@ class Control(pn.viewable.Viewer):
         self._field = Binding(field, self._set, self._refuse)
         self._shown: tuple[Any, Mapping[str, float]] | None = None
 
-    def show(self, value: Any, marks: Mapping[str, float] | None = None) -> None:
-        """Display a value, and labelled marks along the slider."""
+    def display(self, value: Any, marks: Mapping[str, float] | None = None) -> None:
+        """Show a value, and labelled marks along the slider."""
         shown = value, marks or {}
         if shown == self._shown and not self._refused:
             return
@@ -85,19 +87,21 @@ class Control(pn.viewable.Viewer):
             return
         self._field.show(value=text, value_input=text, error_state=False)
         if self._slider:
-            inside = {k: at for k, at in shown[1].items() if self._stops[0] < at < self._stops[-1]}
-            ticks = [
-                {"value": self._place(at), "label": f"{k} {at:.3g}"} for k, at in inside.items()
-            ]
-            if len(ticks) == 2 and abs(ticks[0]["value"] - ticks[1]["value"]) < 0.35 * len(
-                self._stops
-            ):
-                ticks[0]["label"] = ""  # no room for both
             position = {} if self._slider.acting else {"value": round(self._place(value))}
-            self._slider.show(value_label=text, marks=ticks or False, **position)
+            self._slider.show(value_label=text, marks=self._ticks(shown[1]) or False, **position)
 
     def __panel__(self) -> Any:
         return self._view
+
+    def _ticks(self, marks: Mapping[str, float]) -> list[dict[str, Any]]:
+        ticks: list[dict[str, Any]] = [
+            {"value": self._place(at), "label": f"{name} {at:.3g}"}
+            for name, at in marks.items()
+            if self._stops[0] < at < self._stops[-1]
+        ]
+        if len(ticks) == 2 and abs(ticks[0]["value"] - ticks[1]["value"]) < 0.35 * len(self._stops):
+            ticks[0]["label"] = ""  # no room for both
+        return ticks
 
     def _place(self, value: float) -> float:
         return float(np.interp(value, self._stops, range(len(self._stops))))
@@ -106,7 +110,7 @@ class Control(pn.viewable.Viewer):
         self._act(given)
         if self._refused and self._shown:
             self._guest.tell()
-            self.show(*self._shown)
+            self.display(*self._shown)
         self._refused = False
 
     def _refuse(self, error: Exception) -> None:

@@ -20,9 +20,11 @@ _SELECT_LOOK = """
 :host { font: inherit !important; }
 label { all: unset !important; color: var(--soft) !important; font-size: 0.78rem !important; }
 select.bk-input {
-  all: revert !important; width: 100% !important; height: 2.3rem !important; padding: 0 0.4rem !important;
+  all: revert !important; width: 100% !important; height: 2.3rem !important;
+  padding: 0 0.4rem !important;
   font: inherit !important; color: var(--ink) !important; background: var(--card) !important;
-  border: 1px solid color-mix(in srgb, var(--soft) 55%, transparent) !important; border-radius: 4px !important;
+  border: 1px solid color-mix(in srgb, var(--soft) 55%, transparent) !important;
+  border-radius: 4px !important;
 }
 """
 
@@ -73,7 +75,7 @@ class Binding:
     """Passes a widget's value on when the user sets it, but not when the program does."""
 
     def __init__(
-        self, widget: Any, act: Callable[[Any], None], refuse: Callable[[Exception], None]
+        self, widget: Any, act: Callable[[Any], object], refuse: Callable[[Exception], None]
     ) -> None:
         self._widget, self._act, self._refuse = widget, act, refuse
         self._showing = False

@@ -79,7 +79,7 @@ class Guest:
             if action and inspect.signature(action).bind(**command):
                 self.perform(lambda: action(**command))
 
-    def perform(self, action: Callable[[], None]) -> None:
+    def perform(self, action: Callable[[], object]) -> None:
         """Run a command."""
         with self.reporting():
             action()

@@ -43,7 +43,8 @@ async def _serve(port: int, options: argparse.Namespace) -> None:
     prefix = f"/{options.prefix.strip('/')}".rstrip("/")
     if not re.fullmatch(r"(/[\w-]+)*", prefix, re.ASCII):
         raise InputError(
-            f"--prefix {quoted(options.prefix)} is not a plain path. Allowed: letters, digits, - and /."
+            f"--prefix {quoted(options.prefix)} is not a plain path. "
+            "Allowed: letters, digits, - and /."
         )
     address = "0.0.0.0" if options.lan else options.listen
     application: BokehApplication = Application(FunctionHandler(open_page))
@@ -59,7 +60,8 @@ async def _serve(port: int, options: argparse.Namespace) -> None:
         )
     except OSError as error:
         raise InputError(
-            f"Cannot listen on {quoted(address)}, port {port}: {error.strerror}. Choose another with --port."
+            f"Cannot listen on {quoted(address)}, port {port}: {error.strerror}. "
+            "Choose another with --port."
         ) from None
     attach(server._tornado, hub)
     server.start()

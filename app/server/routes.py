@@ -61,6 +61,14 @@ class _FigureFile(_WithHub):
         self.write(made[kind])
 
 
+class _ToThePage(RequestHandler):
+    def initialize(self, path: str) -> None:
+        self._path = path
+
+    def get(self) -> None:
+        self.redirect(f".{self._path}?{self.request.query}".removesuffix("?"))
+
+
 @functools.cache
 def _accept_own_origin() -> None:
     """Let a page open Bokeh's websocket under whatever name and port the page was reached by."""
@@ -95,6 +103,9 @@ def attach(application: BokehTornado, hub: Hub) -> None:
     rules: list[Any] = [
         (base + pattern, handler, {"hub": hub}) for pattern, handler in routes.items()
     ]
+    if len(paths := application.app_paths) == 1 and "/" not in paths:
+        # `panel serve` has such a redirect too, but it drops the link's parameters.
+        rules.append((f"{application.prefix}/", _ToThePage, {"path": next(iter(paths))}))
     application.add_handlers(".*", [*rules, (base + "web/(.*)", _Web, {"path": ASSETS / "web"})])
     _accept_own_origin()
     threading.Thread(target=_prepare, name="prepare", daemon=True).start()

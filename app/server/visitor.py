@@ -37,7 +37,7 @@ class Visitor(Guest):
         self._document: Document | None = document
         self._link = link
         self._failed = False
-        self._held: deque[Callable[[], None]] | None = deque(maxlen=100)  # until `on_widgets`
+        self._held: deque[Callable[[], object]] | None = deque(maxlen=100)  # until `on_widgets`
         self.store = Store(
             link.scenario,
             admit=lambda scenario: hub.reserve_particles(self, scenario.particles),
@@ -97,7 +97,7 @@ class Visitor(Guest):
             self.perform(action)
         self.ask(lambda _: None)
 
-    def perform(self, action: Callable[[], None]) -> None:
+    def perform(self, action: Callable[[], object]) -> None:
         """Run something that may touch widgets, under the document's lock.
 
         It waits for the browser to build them, since Bokeh loses changes that come earlier.
@@ -163,7 +163,9 @@ class Visitor(Guest):
         self.report(error)
         if stopped:
             self._failed = True
-            self.perform(lambda: self.store.param.update(playing=self.store.playing and not self._failed))
+            self.perform(
+                lambda: self.store.param.update(playing=self.store.playing and not self._failed)
+            )
 
     def _start(self, source: Scenario | Ensemble, replay: bool = False) -> None:
         if self._failed:

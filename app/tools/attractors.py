@@ -106,7 +106,7 @@ class Attractors(Tool):
         super().__init__(visitor)
         self._e = 0.0
         self._depot = Control(visitor, _DEPOT, self._choose_energy)
-        self._depot.show(self._e)
+        self._depot.display(self._e)
         x, v = text_field("x", "-2", 70), text_field("v", "1", 70)
         fire = button(
             "Launch", partial(visitor.perform, lambda: self._launch(x.value_input, v.value_input))
@@ -149,7 +149,7 @@ class Attractors(Tool):
 
     def _choose_energy(self, given: object) -> None:
         self._e = _DEPOT.parse(given)
-        self._depot.show(self._e)
+        self._depot.display(self._e)
         self._draw_basins(attractors.noiseless(self.store.present))
 
     def _launch(self, x: object, y: object) -> None:

@@ -1,4 +1,4 @@
-"""The Figures tab. A figure that one visitor has computed is shown to all, until the server stops."""
+"""The Figures tab. What one visitor has computed is shown to all, until the server stops."""
 
 from simulation.figures import RECIPES, Bench, compute
 

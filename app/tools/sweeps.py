@@ -153,11 +153,14 @@ class Sweeps(Tool):
             raise InputError(f"{second} is varied twice. Choose two different parameters.")
         if second != _NOTHING:
             vary[second] = (
-                self._second.values(most) if as_map else parse_spec(second, self._list.value_input)
+                self._second.values(most)
+                if as_map
+                else parse_spec(second, self._list.value_input or "")
             )
             if not as_map and len(vary[second]) > len(palette.SERIES):
                 raise InputError(
-                    f"{len(vary[second])} curves are too many. Allowed: {len(palette.SERIES)}, or a map."
+                    f"{len(vary[second])} curves are too many. "
+                    f"Allowed: {len(palette.SERIES)}, or a map."
                 )
         base = replace(self.store.present, title="", description="").with_settings(
             particles=self._particles.value_input, t_burn=None, t_end=self._t_end.value_input

@@ -57,7 +57,8 @@ def _render(name: str) -> str:
     )
     figure = hv.render(overlay, backend="bokeh")
     # WebGL is several times slower than a plain canvas where there is no graphics card.
-    figure.update(output_backend="canvas", title=None, x_range=Range1d(1, 2), y_range=Range1d(1, 2))
+    figure.update(output_backend="canvas", title=None)
+    figure.x_range, figure.y_range = Range1d(start=1, end=2), Range1d(start=1, end=2)
     figure.tools = [tool for tool in figure.tools if isinstance(tool, PanTool | WheelZoomTool)]
     item = json_item(figure)
     item["doc"].pop("defs", None)  # Panel's widget models, which no plot uses

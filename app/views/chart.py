@@ -4,7 +4,10 @@ from .. import palette
 from . import layers
 
 # From blue (left) through white to orange (right).
-DIVERGING = ["#08467a", "#1a6aab", "#2b8ccc", "#6bb0de", "#aed3ec", "#d6e6f1", "#f2f2f0", "#f7e3c6", "#f6cd93", "#eba648", "#dd7f00", "#b35f00", "#7f3f00"]  # fmt: skip
+DIVERGING = [
+    "#08467a", "#1a6aab", "#2b8ccc", "#6bb0de", "#aed3ec", "#d6e6f1", "#f2f2f0",
+    "#f7e3c6", "#f6cd93", "#eba648", "#dd7f00", "#b35f00", "#7f3f00",
+]  # fmt: skip
 
 
 def declare() -> dict[str, layers.Layer]:

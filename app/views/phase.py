@@ -82,7 +82,7 @@ class Phase:
         trails: Sequence[Trail],
         playing: bool,
     ) -> Plot:
-        """The plot for one frame. Trails grow with the ensemble's time, and are whole when paused."""
+        """The plot for one frame. Trails grow as time passes, and are whole when paused."""
         x_axis, x = period_axis(now.parameters), _in_period(now)
         if v_axis is None:
             return self._profile(now, x, x_axis, pins)
@@ -133,7 +133,7 @@ class Phase:
             lines.append((kept["x"], kept["density"], pin.colour))
             tables.append(Table("pinned", kept, pin.scenario))
         edges, outline = staircase(heights, x_axis)
-        sources = {
+        sources: dict[str, Any] = {
             "well": {"x": [0]},
             "profile": {"x": edges, "y": outline},
             "pinned": path_columns(lines),

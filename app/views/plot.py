@@ -142,7 +142,7 @@ def bin_centres(axis: Axis, bins: int) -> NDArray[np.float64]:
     return axis.low + (np.arange(bins) + 0.5) * ((axis.high - axis.low) / bins)
 
 
-def density(values: NDArray[Any], axis: Axis, bins: int) -> NDArray[np.float64]:
+def density(values: NDArray[Any], axis: Axis, bins: int) -> NDArray[Any]:
     """A histogram whose area is one."""
     counts = np.bincount(bin_index(values, axis, bins), minlength=bins)
     return counts * (bins / (len(values) * (axis.high - axis.low)))

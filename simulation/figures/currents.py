@@ -66,7 +66,8 @@ def _against_noise(bench: Bench) -> Content:
         Finding("The current sets in near D = 0.0001.", weak),
         Finding(
             "There is an optimal noise strength.",
-            f"strongest on this grid: {measured(bench.run(_LONG.with_settings(D=best)))} at D = {best:.2g}",
+            f"strongest on this grid: {measured(bench.run(_LONG.with_settings(D=best)))} "
+            f"at D = {best:.2g}",
         ),
     ]
 

@@ -110,8 +110,8 @@ RECIPES = (
     Recipe(
         5,
         "Noise on the strongly damped ensemble",
-        "Means over the ensemble, with noise from t = 2000. At D = 0.01 the converged current stays "
-        "positive, and only a coarse Euler step reverses it. D = 0.03 reverses it truly.",
+        "Means over the ensemble, with noise from t = 2000. At D = 0.01 the converged current "
+        "stays positive, and only a coarse Euler step reverses it. D = 0.03 reverses it truly.",
         _STRONG_TEXT,
         _STRONG_RUNS["D = 0.01, converged"],
         _strong_means,

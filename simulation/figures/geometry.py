@@ -86,7 +86,7 @@ RECIPES = (
     Recipe(
         1,
         "The ratchet potential",
-        "Three teeth of the track. The flank that rises to the right is twice as steep as the other.",
+        "Three teeth. The flank that rises to the right is twice as steep as the other.",
         "L = 12, U0 = 7, a = 2",
         Scenario(),
         _potential,

@@ -116,7 +116,7 @@ def _gather(block: Batch, doubts: NDArray[np.uint32], lanes: NDArray[Any], spare
 
 @inline
 def _scatter(spare: Batch, lanes: NDArray[Any], count: int, block: Batch) -> None:
-    """Put gathered particles back, and clear their slots, so that no stale state slows a later step."""
+    """Put gathered particles back, and clear their slots, lest stale state slow a later step."""
     for slot in range(np.uint64(count)):
         at = np.uint64(block.start) + lanes[slot]
         for row in range(block.rows):

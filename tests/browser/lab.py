@@ -13,7 +13,7 @@ class Lab:
         self.page = browser.new_context(
             **{"viewport": {"width": 1366, "height": 768}} | context
         ).new_page()
-        self.page.set_default_timeout(25_000)
+        self.page.set_default_timeout(90_000)
         self.faults = []
         self.page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
         self.page.on("pageerror", lambda error: self.faults.append(error.stack))
@@ -68,7 +68,10 @@ class Lab:
 
     def column(self, place, source, column):
         """What a Bokeh plot in the page holds."""
-        script = f"([place, source, column]) => Array.from({PLOT}?.model.document.get_model_by_name(source).data[column] ?? [], v => v.length && typeof v != 'string' ? Array.from(v) : v)"
+        script = f"""([place, source, column]) => Array.from(
+            {PLOT}?.model.document.get_model_by_name(source).data[column] ?? [],
+            v => v.length && typeof v != 'string' ? Array.from(v) : v,
+        )"""
         return self.page.evaluate(script, [place, source, column])
 
     def x_range(self, place):

@@ -52,7 +52,8 @@ def test_following_the_teacher(visit, shared_server):
 
     student.page.get_by_role("link", name="Branch off").click()
     student.wait(
-        f"location.search.includes('from') && time > {teacher.status('time')} && parameters.d2 == 14"
+        f"location.search.includes('from') && time > {teacher.status('time')}"
+        " && parameters.d2 == 14"
     )
     student.type("d2", "2")
     student.wait("parameters.d2 == 2")
@@ -134,11 +135,11 @@ def test_panel_serve(visit):
         [sys.executable, "-m", "panel", "serve", "app", "--address", "127.0.0.1", "--port", port],
         cwd=ROOT,
     ):
-        eventually(lambda: fetch(f"http://localhost:{port}/app"))
-        steer(visit("", f"http://127.0.0.1:{port}/app"))
+        eventually(lambda: fetch(f"http://localhost:{port}/lab/health"))
         lab = visit("?d2=3", f"http://localhost:{port}/")
         assert lab.status("parameters.d2") == 3
         lab.page.close()
+        steer(visit("", f"http://127.0.0.1:{port}/app"))
 
 
 @pytest.fixture

@@ -29,7 +29,7 @@ def checkout(tmp_path):
 
 
 def test_the_engine_imports_no_user_interface():
-    code = "import sys, simulation, simulation.theory, simulation.attractors, simulation.figures; print(*sys.modules)"
+    code = "import sys; from simulation import attractors, figures, theory; print(*sys.modules)"
     assert not {"panel", "bokeh", "holoviews", "matplotlib", "app"} & set(
         python(code, ROOT).split()
     )
@@ -50,7 +50,8 @@ from simulation.live import Watcher
 
 watcher = Watcher(Ensemble(Scenario(model="pulsing")))
 watcher.advance_to(1)
-assert all(encode(plot.message()) for plot in Display().plots(watcher.snapshot(), [], True).values())
+for plot in Display().plots(watcher.snapshot(), [], True).values():
+    assert encode(plot.message())
 main("run --model pulsing --set U0=0 force=0.5 --t-end 100 --json".split())
 """
 
@@ -65,7 +66,8 @@ def test_a_model_takes_one_file_and_one_line(checkout):
 
 
 def test_an_edit_to_a_callee_recompiles(checkout):
-    code = "from simulation import *; print(run(Scenario(model='rocking', parameters={'U0': 0, 'amplitude': 0, 'D': 0, 'force': 1}, particles=1)).current)"
+    setup = "model='rocking', U0=0, amplitude=0, D=0, force=1, particles=1"
+    code = f"from simulation import *; print(run(Scenario().with_settings({setup})).current)"
     assert float(python(code, checkout)) == pytest.approx(1, abs=1e-4)
     motion = checkout / "simulation" / "kernel" / "motion.py"
     motion.write_text(

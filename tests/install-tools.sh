@@ -1,0 +1,26 @@
+#!/bin/sh
+# Installs the two programs that the tests drive, Chromium and nginx, where they are missing.
+# Usage: install-tools.sh PYTHON, a Python that has Playwright.
+set -eu
+PATH="$PATH:/usr/sbin"
+
+has() { command -v "$1" >/dev/null; }
+
+missing=""
+has nginx || missing="nginx-light"
+# Ubuntu's chromium package is a stub, so only Debian's is taken.
+if ! has "${CHROMIUM:-chromium}" && grep -qs '^ID=debian' /etc/os-release; then
+    missing="$missing chromium fonts-dejavu-core"
+fi
+
+if [ -n "$missing" ] && has apt-get; then
+    sudo=""
+    [ "$(id -u)" = 0 ] || sudo="sudo"
+    echo "Installing with apt: $missing"
+    $sudo apt-get update -qq
+    # shellcheck disable=SC2086
+    $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends $missing >/dev/null
+fi
+
+has "${CHROMIUM:-chromium}" || "$1" -m playwright install --with-deps chromium
+has nginx || { echo "The tests need nginx. Install it, as with: brew install nginx" >&2; exit 1; }
