@@ -80,7 +80,7 @@ class DiffraxEuler(JaxEuler):
         shape = jax.ShapeDtypeStruct(state[0].shape, state[0].dtype)
         strength = math.sqrt(2 * self.noise)
         into_velocity = lineax.FunctionLinearOperator(lambda w: (0 * w, strength * w, 0 * w), shape)
-        terms = diffrax.MultiTerm(
+        terms: Any = diffrax.MultiTerm(
             diffrax.ODETerm(lambda _t, y, _args: _rates(jnp, *y)),
             diffrax.ControlTerm(lambda *_: into_velocity, diffrax.UnsafeBrownianPath(shape, key)),
         )

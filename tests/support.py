@@ -71,10 +71,10 @@ def process(command, **options):
 
 
 @contextmanager
-def served(*options, port=None, path="", **popen):
+def served(*options, port=None, path="", command=COMMAND, **popen):
     """A server on loopback, with its address as `url`."""
     port = port or free_port()
-    with process([*COMMAND, "--no-browser", "--port", port, *options], **popen) as server:
+    with process([*command, "--no-browser", "--port", port, *options], **popen) as server:
         server.port, server.url = port, f"http://localhost:{port}{path}/"
         eventually(lambda: server.poll() is not None or health(server.url))
         assert server.poll() is None

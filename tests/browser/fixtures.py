@@ -1,3 +1,5 @@
+"""Chromium, a server, and pages that visit it."""
+
 import os
 import shutil
 

@@ -1,0 +1,24 @@
+name: ratchet-lab
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - bokeh>=3.9,<3.11
+  - filelock>=3.16
+  - holoviews>=1.23,<2
+  - jinja2>=3.1
+  - markdown-it-py>=3
+  - matplotlib>=3.9
+  - numba>=0.68,<0.69
+  - numpy>=2.0
+  - panel>=1.9.6,<1.12
+  - panel-material-ui>=0.16.7,<0.18
+  - param>=2.5,<3
+  - psutil>=6
+  - segno>=1.6
+  - tornado>=6.5
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - .
