@@ -5,6 +5,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
 
+# Bytecode is written on first import, for the few modules that are used.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test lint bench browser constraints
 
 run: $(VENV)/has-app

@@ -57,7 +57,9 @@ def _render(name: str) -> str:
     )
     figure = hv.render(overlay, backend="bokeh")
     # WebGL is several times slower than a plain canvas where there is no graphics card.
-    figure.update(output_backend="canvas", title=None)
+    figure.update(output_backend="canvas", title=None, lod_threshold=None)
+    for renderer in figure.renderers:
+        renderer.level = "overlay"  # see lean.js
     figure.x_range, figure.y_range = Range1d(start=1, end=2), Range1d(start=1, end=2)
     figure.tools = [tool for tool in figure.tools if isinstance(tool, PanTool | WheelZoomTool)]
     item = json_item(figure)

@@ -1,11 +1,12 @@
 // One place on the page: a Bokeh plot built from a blueprint, and then fed columns.
 
 import {root} from "./channel.js"
+import {makeLean, skipStyleLookups} from "./lean.js"
 import {project} from "./solid.js"
 import {restyle} from "./style.js"
 
 const blueprints = new Map()
-export const bokehLoaded = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve))
+export const bokehLoaded = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve)).then(skipStyleLookups)
 
 export function blueprint(name) {
   if (!blueprints.has(name)) {
@@ -83,6 +84,7 @@ export class Plot {
       Bokeh.documents.splice(Bokeh.documents.indexOf(old), 1)
     }
     this.view = (await Bokeh.embed.embed_item(item, this.canvas)).roots[0]
+    makeLean(this.view)
     const figure = this.view.model
     const models = [...figure.references()]
     this.sources = models.filter((model) => model.type === "ColumnDataSource" && model.name)
