@@ -27,7 +27,7 @@ class Scene(pn.viewable.Viewer):
         self._model = Binding(model, self._store.choose_model, self._refuse)
         self._view = pn.Column(preset, model, **WIDE)
         self._hint = ""
-        self._store.param.watch(self._show, "scenario")
+        self._store.param.watch(visitor.echoing(self._show), "scenario")
         self._show()
 
     def __panel__(self) -> Any:
@@ -41,7 +41,7 @@ class Scene(pn.viewable.Viewer):
         self._visitor.report(error)
         self._show()
 
-    def _show(self, *_events: object) -> None:
+    def _show(self) -> None:
         scenario = self._store.scenario
         name = matching_preset(scenario)
         self._preset.show(value=name or _OWN)

@@ -28,7 +28,7 @@ class Settings:
         self._controls: dict[str, Control] = {}
         self._method: Binding | None = None
         visitor.commands["unfold"] = self._unfold
-        self._store.param.watch(self._show, ["scenario", "parameters"])
+        self._store.param.watch(visitor.echoing(self._show), ["scenario", "parameters"])
         self._show()
 
     def _unfold(self, section: str) -> None:
@@ -68,7 +68,7 @@ class Settings:
         dt = _TEACHING_STEP if method == "euler" else None
         self._store.load(self._store.scenario.with_settings(method=method, dt=dt))
 
-    def _show(self, *_events: object) -> None:
+    def _show(self) -> None:
         if self._model != self._store.scenario.model:
             self._model, self._controls, self._method = self._store.scenario.model, {}, None
             for section in self._open:

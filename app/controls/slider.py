@@ -12,7 +12,7 @@ import panel_material_ui as pmui
 from simulation.flat import as_text
 from simulation.parameters import Parameter
 
-from ..server.guest import Guest
+from ..server.visitor import Visitor
 from .widgets import Binding, select, text_field
 
 _FINE = (1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3, 3.3, 3.6, 4, 4.5, 5, 6, 7, 8, 9)
@@ -52,10 +52,10 @@ class Control(pn.viewable.Viewer):
     """One setting: a list of choices, a slider with a field, or a field alone."""
 
     def __init__(
-        self, guest: Guest, parameter: Parameter, act: Callable[[Any], None], sliding: bool = True
+        self, visitor: Visitor, parameter: Parameter, act: Callable[[Any], None], sliding: bool = True
     ) -> None:
         super().__init__()
-        self._guest, self._parameter, self._act = guest, parameter, act
+        self._visitor, self._parameter, self._act = visitor, parameter, act
         self._slider: Binding | None = None
         self._refused = False
         label = f"{parameter.label} {parameter.symbol}".strip()
@@ -66,7 +66,7 @@ class Control(pn.viewable.Viewer):
         elif sliding:
             self._stops = stops(parameter)
             field, track = text_field(parameter.name), slider(label, len(self._stops))
-            self._slider = Binding(track, lambda index: self._set(self._stops[index]), self._refuse)
+            self._slider = Binding(track, self._slide, self._refuse)
             self._view = pn.Row(track, field, sizing_mode="stretch_width", margin=(7, 0))
         else:
             self._view = field = text_field(
@@ -106,15 +106,22 @@ class Control(pn.viewable.Viewer):
     def _place(self, value: float) -> float:
         return float(np.interp(value, self._stops, range(len(self._stops))))
 
+    def _slide(self, index: int) -> None:
+        self._visitor.sliding = True
+        try:
+            self._set(self._stops[index])
+        finally:
+            self._visitor.sliding = False
+
     def _set(self, given: Any) -> None:
         self._act(given)
         if self._refused and self._shown:
-            self._guest.tell()
+            self._visitor.tell()
             self.display(*self._shown)
         self._refused = False
 
     def _refuse(self, error: Exception) -> None:
-        self._guest.report(error)
+        self._visitor.report(error)
         self._refused = True
         if self._parameter.choices and self._shown:
             self._field.show(value=self._shown[0])

@@ -1,6 +1,7 @@
 """Turns one experiment into frames for everyone who watches it."""
 
 import asyncio
+import contextlib
 import time
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -142,6 +143,8 @@ class Stream:
             began = time.monotonic()
             elapsed, last = began - last if speed else interval, began
             requests, self._requests = self._requests, []
+            if requests:
+                seconds /= 3  # answer soon
             try:
                 await self._compile(requests)
                 speed = self._owner.speed
@@ -157,8 +160,19 @@ class Stream:
                 for watcher in self.watchers:
                     watcher.offer_frame(self.frame.packed)
                 self._owner.on_frame(self.frame, settled=not self._requests)
-            due = max(due + interval, began + 0.5 * interval)  # a late frame is partly made up
-            await asyncio.sleep(due - time.monotonic())
+            # A late frame is partly made up.
+            due = min(max(due + interval, began + 0.5 * interval), began + interval)
+            await self._rest_until(due)
+
+    async def _rest_until(self, due: float) -> None:
+        """Wait for the next frame's time. A lone visitor's request cuts that short."""
+        while (left := due - time.monotonic()) > 0:
+            if self._requests and len(self._pace.running) == 1:
+                return
+            self._wake.clear()
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(left):
+                    await self._wake.wait()
 
     async def _compile(self, requests: list[Request | _Start]) -> None:
         """Compile off the pool, so that other visitors keep moving, and say why there is a wait."""

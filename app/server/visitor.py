@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from .hub import Hub
 
 _STEP = 0.1  # the simulated time of one press of Step
+_ECHO_DELAY = 0.12  # seconds
 
 
 class Visitor(Guest):
@@ -34,6 +35,7 @@ class Visitor(Guest):
         super().__init__(hub, token)
         self.jobs = Jobs(hub.turnstile, self.report)
         self.frame_listeners: list[Callable[[Frame], None]] = []
+        self.sliding = False  # true while a slider's value is being applied
         self._document: Document | None = document
         self._link = link
         self._failed = False
@@ -114,6 +116,28 @@ class Visitor(Guest):
 
         if document:
             document.add_next_tick_callback(locked)
+
+    def echoing(self, show: Callable[[], None]) -> Callable[..., None]:
+        """A watcher that calls `show`: at once, or now and then while a slider is being moved.
+
+        Redrawing widgets would otherwise hold up the frame that answers the slider.
+        """
+        pending = False
+
+        def catch_up() -> None:
+            nonlocal pending
+            pending = False
+            show()
+
+        def watcher(*_events: object) -> None:
+            nonlocal pending
+            if not self.sliding:
+                show()
+            elif not pending:
+                pending = True
+                self._loop.call_later(_ECHO_DELAY, self.perform, catch_up)
+
+        return watcher
 
     def ask(self, request: Request) -> None:
         """Have something done to the running experiment."""

@@ -27,9 +27,12 @@ let painting = false
 async function paintFrames() {
   painting = true
   while (waiting) {
+    // Two turns in one animation frame: the newest frame is taken in the first, and painted in the second.
+    const [first, second] = [new Promise(requestAnimationFrame), new Promise(requestAnimationFrame)]
+    await first
     const frame = waiting
     waiting = null
-    await Promise.all(LIVE.map((place) => plots.get(place).draw(frame.plots[place])))
+    await Promise.all(LIVE.map((place) => plots.get(place).draw(frame.plots[place], second)))
     showStatus(frame.status)
     showSwitches(frame)
     channel.say("painted")

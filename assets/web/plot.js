@@ -58,10 +58,10 @@ export class Plot {
   }
 
   // Resolves once the content is painted. Of contents that arrive meanwhile, the newest wins.
-  draw(content = this.content) {
+  draw(content = this.content, turn = null) {
     this.content = content
     this.element.hidden = !content
-    this.#work = this.#work.then(() => this.content && this.shown && this.#paint(this.content)).catch(reportError)
+    this.#work = this.#work.then(() => this.content && this.shown && this.#paint(this.content, turn)).catch(reportError)
     return this.#work
   }
 
@@ -119,7 +119,7 @@ export class Plot {
     return true
   }
 
-  async #paint(content) {
+  async #paint(content, turn) {
     const {solid} = content.extra
     if (this.#drawn.blueprint !== content.blueprint) await this.build(content.blueprint, Boolean(solid))
     const figure = this.view.model
@@ -146,9 +146,9 @@ export class Plot {
     for (const source of this.sources) {
       if (this.#changed(`source ${source.name}`, sources[source.name])) this.#fill(source, sources[source.name] ?? {})
     }
-    // Bokeh takes the data in before the next animation frame, but may put the paint off, and its
-    // `ready` promise can then hang. So paint now whatever it has not painted already.
-    await new Promise(requestAnimationFrame)
+    // Bokeh has taken the data in by the next turn of the event loop, but puts the paint off, and its
+    // `ready` promise can hang. So paint then whatever it has not painted already.
+    await (turn ?? new Promise(requestAnimationFrame))
     this.view.repaint()
   }
 
