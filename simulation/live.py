@@ -151,7 +151,13 @@ class Watcher:
         self._older = self._newer = self._recorded = self._now
 
     def _next_mark(self) -> _Mark:
-        last, x = self._now, self.ensemble.x
+        last = self._now
+        if (
+            self.ensemble.time == last.time
+            and self.ensemble.parameters["L"] == self._parameters["L"]
+        ):
+            return last
+        x = self.ensemble.x
         t0, t1 = last.time - self._since, self.ensemble.time - self._since
         x0, x1 = last.mean_x, float(x.mean())
         area = (t1 - t0) * (x0 + x1) / 2

@@ -52,7 +52,11 @@ class Control(pn.viewable.Viewer):
     """One setting: a list of choices, a slider with a field, or a field alone."""
 
     def __init__(
-        self, visitor: Visitor, parameter: Parameter, act: Callable[[Any], None], sliding: bool = True
+        self,
+        visitor: Visitor,
+        parameter: Parameter,
+        act: Callable[[Any], None],
+        sliding: bool = True,
     ) -> None:
         super().__init__()
         self._visitor, self._parameter, self._act = visitor, parameter, act

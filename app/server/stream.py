@@ -24,7 +24,7 @@ from .wire import encode
 if TYPE_CHECKING:
     from .channel import Channel
 
-_FASTEST, _SLOWEST = 40.0, 14.0  # frames a second, alone and in a crowd
+_FASTEST, _SLOWEST = 36.0, 14.0  # frames a second, alone and in a crowd
 _COMPILING = "Compiling this model for the server's processor. This takes a few seconds, once."
 
 

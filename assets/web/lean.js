@@ -3,6 +3,7 @@
 
 const UNUSED_LOOKS = ["decimated_glyph", "selection_glyph", "nonselection_glyph", "muted_glyph"]
 const nothing = () => {}
+const IDLE = {set_data: nothing, set_visuals: nothing, map_data: nothing}
 
 // Bokeh asks the browser for a CSS variable before each use of a colour or font. The lab sets none.
 export function skipStyleLookups() {
@@ -19,9 +20,15 @@ export function makeLean(view) {
   for (const renderer of view.computed_renderer_views.filter(isData)) {
     Object.defineProperty(renderer, "needs_clip", {value: true})
     renderer.update_position = nothing // it rewrites a style sheet, for an element that is empty
-    if (!renderer.glyph) continue
+    const {glyph} = renderer
+    if (!glyph) continue
+    // Nothing is picked by the mouse, so no spatial index is needed; nor is painting an empty layer.
+    Object.assign(glyph, {index_data: nothing, _mask_data: null})
+    renderer._update_masked_indices = () => glyph.mask_data()
+    const paint = renderer._paint.bind(renderer)
+    renderer._paint = (context) => renderer.all_indices.size && paint(context)
     for (const look of UNUSED_LOOKS) {
-      if (renderer[look] !== renderer.glyph) Object.assign(renderer[look], {set_data: nothing, set_visuals: nothing})
+      if (renderer[look] !== glyph) Object.assign(renderer[look], IDLE)
     }
   }
 }

@@ -8,6 +8,7 @@ import {Plot} from "./plot.js"
 import {showStatus} from "./readout.js"
 import {download} from "./saving.js"
 import {makeTurnable} from "./solid.js"
+import {firstTurn} from "./turns.js"
 
 const LIVE = ["track", "phase", "histogram", "current"]
 const TAP_COMMANDS = {phase: "launch", basins: "launch", sweep: "pick"}
@@ -27,12 +28,10 @@ let painting = false
 async function paintFrames() {
   painting = true
   while (waiting) {
-    // Two turns in one animation frame: the newest frame is taken in the first, and painted in the second.
-    const [first, second] = [new Promise(requestAnimationFrame), new Promise(requestAnimationFrame)]
-    await first
+    await firstTurn()
     const frame = waiting
     waiting = null
-    await Promise.all(LIVE.map((place) => plots.get(place).draw(frame.plots[place], second)))
+    await Promise.all(LIVE.map((place) => plots.get(place).draw(frame.plots[place])))
     showStatus(frame.status)
     showSwitches(frame)
     channel.say("painted")

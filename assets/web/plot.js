@@ -4,11 +4,12 @@ import {root} from "./channel.js"
 import {makeLean, skipStyleLookups} from "./lean.js"
 import {project} from "./solid.js"
 import {restyle} from "./style.js"
+import {nextTurn} from "./turns.js"
 
 const blueprints = new Map()
-export const bokehLoaded = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve)).then(skipStyleLookups)
+const bokehLoaded = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve)).then(skipStyleLookups)
 
-export function blueprint(name) {
+function blueprint(name) {
   if (!blueprints.has(name)) {
     blueprints.set(name, fetch(new URL(`lab/plots/${name}.json`, root)).then((answer) => answer.text()))
   }
@@ -58,10 +59,10 @@ export class Plot {
   }
 
   // Resolves once the content is painted. Of contents that arrive meanwhile, the newest wins.
-  draw(content = this.content, turn = null) {
+  draw(content = this.content) {
     this.content = content
     this.element.hidden = !content
-    this.#work = this.#work.then(() => this.content && this.shown && this.#paint(this.content, turn)).catch(reportError)
+    this.#work = this.#work.then(() => this.content && this.shown && this.#paint(this.content)).catch(reportError)
     return this.#work
   }
 
@@ -119,7 +120,7 @@ export class Plot {
     return true
   }
 
-  async #paint(content, turn) {
+  async #paint(content) {
     const {solid} = content.extra
     if (this.#drawn.blueprint !== content.blueprint) await this.build(content.blueprint, Boolean(solid))
     const figure = this.view.model
@@ -148,7 +149,7 @@ export class Plot {
     }
     // Bokeh has taken the data in by the next turn of the event loop, but puts the paint off, and its
     // `ready` promise can hang. So paint then whatever it has not painted already.
-    await (turn ?? new Promise(requestAnimationFrame))
+    await nextTurn()
     this.view.repaint()
   }
 

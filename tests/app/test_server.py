@@ -71,8 +71,13 @@ def test_followers_cannot_steer_and_nonsense_is_ignored(server):
 
 
 def test_a_hundred_closed_tabs_leave_nothing_running():
+    async def tab(server):
+        client = await moving(server)
+        client.acknowledges = False  # spare the processor while the others open
+        return client
+
     async def batch(server):
-        clients = await asyncio.gather(*(moving(server) for _ in range(10)))
+        clients = await asyncio.gather(*(tab(server) for _ in range(10)))
         clients[0].command("tab", name="figures")
         clients[1].command("tab", name="attractors")
         await clients[1].until(lambda: len(clients[1].messages) > 2)

@@ -7,13 +7,24 @@ from urllib.parse import parse_qsl, urlsplit
 
 PLOT = "[...Bokeh.index].find(view => view.el.closest?.(`[data-place=${place}]`))"
 
+# Late acknowledgements hold a page to ten frames a second, which leaves the processor to the tests.
+SLOW_DISPLAY = """{
+    const send = WebSocket.prototype.send
+    WebSocket.prototype.send = function (text) {
+        if (text !== "painted") return send.call(this, text)
+        setTimeout(() => this.readyState === WebSocket.OPEN && send.call(this, text), 200)
+    }
+}"""
+
 
 class Lab:
-    def __init__(self, browser, url, query, **context):
+    def __init__(self, browser, url, query, full_rate=False, **context):
         self.page = browser.new_context(
             **{"viewport": {"width": 1366, "height": 768}} | context
         ).new_page()
         self.page.set_default_timeout(90_000)
+        if not full_rate:
+            self.page.add_init_script(SLOW_DISPLAY)
         self.faults = []
         self.page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
         self.page.on("pageerror", lambda error: self.faults.append(error.stack))

@@ -10,7 +10,7 @@ from tests.support import ROOT, eventually
 
 
 def faults(page):
-    found = Axe().run(page).response["violations"]
+    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
     return [
         (fault["id"], [node["html"][:150] for node in fault["nodes"]])
         for fault in found
@@ -31,9 +31,9 @@ def test_axe_finds_nothing_serious(visit, theme):
         "Theory": ".equation svg",
         "Sweep": "#form input",
         "Attractors": "[data-place=basins]",
-        "Figures": "#figure-1 img",
         "Share": ".qr",
         "Help": ".keys",
+        "Figures": "#figure-1 img",
     }
     for name, sign in shown.items():
         lab.press(name)

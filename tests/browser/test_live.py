@@ -14,7 +14,7 @@ LIVE = ("track", "phase", "histogram", "current")
 
 
 def test_a_lecturer_drags_the_noise_up_and_the_current_reverses(visit):
-    lab = visit()
+    lab = visit(full_rate=True)
     page = lab.page
     assert lab.status("parameters.particles") == 10_000
     lab.choose("Preset", "Noise reverses the current")
