@@ -3,23 +3,32 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
+PINNED := --quiet --constraint constraints.txt --editable
+# uv is several times faster. pip takes over where uv cannot work, as behind a mirror set in pip.conf.
+install = $(BIN)/python -m pip install --quiet uv \
+	&& $(BIN)/uv pip install --python $(VENV) $(PINNED) $(1) \
+	|| $(BIN)/python -m pip install $(PINNED) $(1)
 
 # Bytecode is written on first import, for the few modules that are used.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint bench browser constraints
+.PHONY: run test lint bench browser kernels constraints
 
 run: $(VENV)/has-app
 	$(BIN)/ratchet-lab $(ARGS)
 
-test: lint browser
-	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
+test: $(VENV)/has-test
+	@$(MAKE) --no-print-directory --jobs 3 lint browser kernels
+	$(BIN)/python -m pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 lint: $(VENV)/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Compiled once here, rather than by every test process at the same time.
+kernels: $(VENV)/has-test
+	$(BIN)/python -c 'from simulation import *; [Ensemble(s).advance(1) for s in presets().values()]'
 
 BENCHMARKS ?= kernel precision page classroom soak
 bench: $(VENV)/has-bench browser
@@ -38,10 +47,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
 
 $(VENV)/has-app: pyproject.toml constraints.txt | $(BIN)/python
-	@echo "Installing into $(VENV). This takes about a minute, once."
-	$(INSTALL) .
+	@echo "Installing into $(VENV). This is needed once."
+	@$(call install,.)
 	touch $@
 
 $(VENV)/has-%: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) '.[$*]'
+	@echo "Installing the $* extra into $(VENV)."
+	@$(call install,'.[$*]')
 	touch $@

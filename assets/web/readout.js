@@ -37,7 +37,7 @@ export function showStatus(status) {
   const way = !clear ? "none" : reading.current < 0 ? "left" : "right"
   const digits = Math.abs(reading.current) >= 100 ? 0 : Math.abs(reading.current) < 10 && noisy && reading.error < 0.01 ? 3 : 2
   const value = span ? signed(reading.current, digits) : "–"
-  const error = `± ${Number(reading.error.toPrecision(1)).toFixed(reading.error < 0.001 ? 4 : reading.error < 0.01 ? 3 : 2)}`
+  const error = `± ${Math.max(reading.error, 10 ** -digits).toFixed(digits)}`
   const method = status.method === "euler" ? `, Euler step ${status.dt}` : ""
   document.getElementById("readout").dataset.way = way
   write("arrow", WAYS[way][0])

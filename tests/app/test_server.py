@@ -70,7 +70,9 @@ def test_followers_cannot_steer_and_nonsense_is_ignored(server):
     play(story())
 
 
-def test_a_hundred_closed_tabs_leave_nothing_running():
+def test_closed_tabs_leave_nothing_running():
+    """Thirty tabs show a leak of threads. `benchmarks.classroom` opens 300, and watches memory."""
+
     async def tab(server):
         client = await moving(server)
         client.acknowledges = False  # spare the processor while the others open
@@ -87,7 +89,7 @@ def test_a_hundred_closed_tabs_leave_nothing_running():
 
     with served(stderr=subprocess.PIPE) as server:
         watched = psutil.Process(server.pid)
-        for _ in range(10):
+        for _ in range(3):
             play(batch(server))
         eventually(lambda: health(server.url) == {"status": "ok", "pages": 0, "running": 0})
         eventually(lambda: watched.cpu_percent(interval=1) < 5)

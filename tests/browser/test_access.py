@@ -8,9 +8,16 @@ from playwright.sync_api import expect
 
 from tests.support import ROOT, eventually
 
+SWITCH_THEME = """async () => {
+    document.querySelector("[data-act=theme]").click()
+    await new Promise(resume => setTimeout(resume, 600))  // colours fade
+}"""
 
-def faults(page):
-    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+
+def faults(page, **options):
+    found = (
+        Axe().run(page, options={"resultTypes": ["violations"], **options}).response["violations"]
+    )
     return [
         (fault["id"], [node["html"][:150] for node in fault["nodes"]])
         for fault in found
@@ -18,9 +25,8 @@ def faults(page):
     ]
 
 
-@pytest.mark.parametrize("theme", ["light", "dark"])
-def test_axe_finds_nothing_serious(visit, theme):
-    lab = visit(f"?theme={theme}&particles=500")
+def test_axe_finds_nothing_serious(visit):
+    lab = visit("?theme=light&particles=500")
     lab.pause()
     for fold in lab.page.locator("#controls summary").all():
         fold.click()
@@ -39,6 +45,8 @@ def test_axe_finds_nothing_serious(visit, theme):
         lab.press(name)
         expect(lab.page.locator(sign).first).to_be_visible()
         assert faults(lab.page) == [], name
+        lab.page.evaluate(SWITCH_THEME)
+        assert faults(lab.page, runOnly=["color-contrast"]) == [], name
         lab.page.keyboard.press("Escape")
 
 

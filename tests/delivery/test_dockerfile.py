@@ -56,7 +56,7 @@ def build(image, port):
                     shutil.copy(ROOT / name, folder / target)
         elif word == "RUN":
             # pip needs this machine's settings to find packages. Bytecode would only cost time.
-            building = os.environ | {"PATH": variables["PATH"], "PIP_NO_COMPILE": "0"}
+            building = os.environ | {"PATH": variables["PATH"], "PIP_COMPILE": "0"}
             subprocess.run(rest, shell=True, cwd=folder, env=building, check=True, umask=0o022)
         elif word == "ENV":
             name, value = rest.split("=")

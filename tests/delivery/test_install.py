@@ -42,7 +42,8 @@ def git_url(source):
 @pytest.mark.parametrize("package", [wheel, git_url])
 def test_it_installs_whole_and_serves_beside_someones_own_app(package, source, tmp_path, visit):
     venv.create(home := tmp_path / "venv", symlinks=True)
-    subprocess.run([*PIP, "--python", home, "install", "--no-deps", package(source)], check=True)
+    install = [*PIP, "--python", home, "install", "--no-deps", "--ignore-installed"]
+    subprocess.run([*install, package(source)], check=True)
     shutil.rmtree(source)
     site = Path(sysconfig.get_path("purelib", "venv", {"base": home}))
     (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
