@@ -18,7 +18,8 @@ for _mode in _THEME.values():
 
 _SELECT_LOOK = """
 :host { font: inherit !important; }
-label { all: unset !important; color: var(--soft) !important; font-size: 0.78rem !important; }
+label { all: unset !important; line-height: 16px !important;
+  color: var(--soft) !important; font-size: 0.78rem !important; }
 select.bk-input {
   all: revert !important; width: 100% !important; height: 2.3rem !important;
   padding: 0 0.4rem !important;
@@ -63,9 +64,7 @@ def text_field(label: str, value: str = "", width: int = 88) -> pmui.TextInput:
 
 def select(label: str, options: Mapping[str, Any], width: int | None = None) -> pn.widgets.Select:
     """A native drop-down list, since Material's cannot be worked by keyboard."""
-    sizing: dict[str, Any] = (
-        {"width": width, "margin": (0, 0, 15, 0)} if width else WIDE | {"margin": (3, 0)}
-    )
+    sizing: dict[str, Any] = {"width": width, "margin": 0} if width else WIDE | {"margin": (3, 0)}
     return pn.widgets.Select(
         label=label, options=dict(options), stylesheets=[_SELECT_LOOK], **sizing
     )

@@ -56,6 +56,7 @@ async def _serve(port: int, options: argparse.Namespace) -> None:
             port=port,
             prefix=prefix,
             check_unused_sessions_milliseconds=3000,
+            unused_session_lifetime_milliseconds=60_000,  # a page may take that long to load
             session_token_expiration=3600,
         )
     except OSError as error:

@@ -4,6 +4,7 @@ import asyncio
 import functools
 import gc
 import threading
+import time
 import weakref
 from typing import Any
 
@@ -15,7 +16,7 @@ from tornado.websocket import WebSocketHandler
 from simulation.assets import ASSETS
 from simulation.models import MODELS
 
-from ..views.blueprints import DECLARED, blueprint
+from ..views.blueprints import DECLARED, LIVE, blueprint
 from .channel import Channel
 from .hub import Hub
 from .stream import warm_up
@@ -78,16 +79,18 @@ def _accept_own_origin() -> None:
     )
 
 
-def _prepare() -> None:
-    """Do now what the first visitors would otherwise wait for."""
+def _prepare(hub: Hub) -> None:
+    """Do now what visitors would otherwise wait for; what few of them need, only when idle."""
     warm_up("depot", "default")
-    for name in DECLARED:
+    for name in LIVE:
         blueprint(name)
-    for name in MODELS:
-        warm_up(name, "default")
     # Bokeh collects garbage after every closed session; spare it the libraries' objects.
-    gc.collect()
     gc.freeze()
+    chores = [functools.partial(blueprint, name) for name in DECLARED]
+    for chore in (*chores, *(functools.partial(warm_up, name, "default") for name in MODELS)):
+        while hub.guests:  # the compiler holds the GIL, and would make their plots stutter
+            time.sleep(1)
+        chore()
 
 
 def attach(application: BokehTornado, hub: Hub) -> None:
@@ -108,7 +111,7 @@ def attach(application: BokehTornado, hub: Hub) -> None:
         rules.append((f"{application.prefix}/", _ToThePage, {"path": next(iter(paths))}))
     application.add_handlers(".*", [*rules, (base + "web/(.*)", _Web, {"path": ASSETS / "web"})])
     _accept_own_origin()
-    threading.Thread(target=_prepare, name="prepare", daemon=True).start()
+    threading.Thread(target=_prepare, args=(hub,), name="prepare", daemon=True).start()
 
 
 def running_hub() -> tuple[Hub, str]:

@@ -102,6 +102,8 @@ class Sweeps(Tool):
             row(self._first.name, *self._first.fields, self._particles, self._t_end, run, cancel),
             self._second_row,
         ]
+        for widget in (*self.form[0], *self._second.fields, self._list):
+            widget.align = "end"  # level with the lists, whose labels make them taller
         for varied in (self._first, self._second):
             varied.name.param.watch(partial(self._suggest, varied), "value")
         self._kind.param.watch(self._arrange, "value")

@@ -19,6 +19,7 @@ from .layers import Layer
 
 _LOCK = threading.Lock()  # HoloViews keeps its options in global state
 
+LIVE = ("track", "phase", "histogram", "current")
 DECLARED: dict[str, Callable[[], dict[str, Layer]]] = {
     "track": track.declare,
     "phase": phase.declare,

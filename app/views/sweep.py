@@ -83,9 +83,7 @@ def _curves(plot: Plot, shape: Shape, found: list[Found]) -> None:
             plot.legend.append(Key(f"{others[0]} = {as_text(value)}", [colour]))
     heights = [0.0, *(end for _, ends, _ in bars for end in ends)]
     room = 0.02 * (max(heights) - min(heights)) + 1e-3
-    plot.y = Axis(
-        "current (bars: ± 2 errors)", *round_range(min(heights) - room, max(heights) + room)
-    )
+    plot.y = Axis("current ± 2 errors", *round_range(min(heights) - room, max(heights) + room))
     base = found[0].grid.base
     critical = {
         (label, at)

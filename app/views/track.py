@@ -89,7 +89,7 @@ class Track:
         return Plot(
             "track",
             "Particles on the track",
-            Axis(f"position x ({len(x)} particles; the track wraps round)", -length, 2 * length),
+            Axis(f"position x ({len(x)} shown; wraps round)", -length, 2 * length),
             y_axis,
             dict(sources),
             lambda: [

@@ -16,7 +16,8 @@ export function restyle(figure, bare) {
   const {ink, soft, rule, card, font, size, weight} = pageStyle()
   const small = `${Math.round(0.8 * size)}px`
   figure.setv({
-    background_fill_color: null, border_fill_color: null, outline_line_color: bare ? null : rule,
+    // Without a background, Bokeh strokes the last paint's ticks along with the outline.
+    background_fill_color: card, border_fill_color: null, outline_line_color: bare ? null : rule,
     min_border_left: bare ? 4 : Math.round(4.1 * size), min_border_bottom: bare ? 4 : Math.round(2.8 * size),
     min_border_right: 14, min_border_top: 6,
   })

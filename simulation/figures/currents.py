@@ -78,8 +78,12 @@ def _against_asymmetry(bench: Bench) -> Content:
     bench.expect(5 * len(values) + ONSET_RUNS + 5)
     critical = theory.a_crit(_STRONG.parameters)
     marks = (("1 / a crit", 1 / critical), ("a crit", critical))
+    base = _STRONG.with_settings(t_burn=300, t_end=600) if bench.coarse else _STRONG
+    note = f", t = {base.t_burn:g} to {base.t_end:g}" * bench.coarse
     panels = [
-        Panel(title, ("a", "current"), _curves(bench, _STRONG, "a", values, noises), True, marks)
+        Panel(
+            title + note, ("a", "current"), _curves(bench, base, "a", values, noises), True, marks
+        )
         for title, noises in (("weak noise", (0.0, 0.001, 0.01)), ("strong noise", (0.05, 0.1)))
     ]
 

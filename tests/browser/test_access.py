@@ -8,11 +8,6 @@ from playwright.sync_api import expect
 
 from tests.support import ROOT, eventually
 
-SWITCH_THEME = """async () => {
-    document.querySelector("[data-act=theme]").click()
-    await new Promise(resume => setTimeout(resume, 600))  // colours fade
-}"""
-
 
 def faults(page, **options):
     found = (
@@ -45,8 +40,10 @@ def test_axe_finds_nothing_serious(visit):
         lab.press(name)
         expect(lab.page.locator(sign).first).to_be_visible()
         assert faults(lab.page) == [], name
-        lab.page.evaluate(SWITCH_THEME)
-        assert faults(lab.page, runOnly=["color-contrast"]) == [], name
+        lab.page.locator("[data-act=theme]").dispatch_event(
+            "click"
+        )  # in turn, dark and light again
+        eventually(lambda: not faults(lab.page, runOnly=["color-contrast"]))  # colours fade
         lab.page.keyboard.press("Escape")
 
 
