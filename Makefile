@@ -5,7 +5,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PINNED := --quiet --constraint constraints.txt --editable
 # uv is several times faster. pip takes over where uv cannot work, as behind a mirror set in pip.conf.
-install = $(BIN)/python -m pip install --quiet uv \
+install = $(BIN)/python -m pip install --quiet --constraint constraints.txt uv \
 	&& $(BIN)/uv pip install --python $(VENV) $(PINNED) $(1) \
 	|| $(BIN)/python -m pip install $(PINNED) $(1)
 
@@ -19,7 +19,7 @@ run: $(VENV)/has-app
 
 test: $(VENV)/has-test
 	@$(MAKE) --no-print-directory --jobs 3 lint browser kernels
-	$(BIN)/python -m pytest --numprocesses 3 --dist worksteal $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 lint: $(VENV)/has-test
 	$(BIN)/ruff check .
@@ -37,9 +37,9 @@ bench: $(VENV)/has-bench browser
 browser: $(VENV)/has-test
 	sh tests/install-tools.sh $(BIN)/python
 
-# Pins the newest versions that pyproject.toml allows, for every Python and system. Needs uv.
-constraints:
-	uv pip compile pyproject.toml --quiet --upgrade --all-extras --universal \
+# Pins the newest versions that pyproject.toml allows, for every Python and system.
+constraints: $(VENV)/has-test
+	$(BIN)/uv pip compile pyproject.toml --quiet --upgrade --all-extras --universal \
 		--python-version 3.11 --no-header --no-annotate --output-file constraints.txt
 
 $(BIN)/python:

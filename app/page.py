@@ -45,7 +45,7 @@ def _add_controls(document: Document, visitor: Visitor, link: Link) -> list[str]
 
 def _on_session_end(hub: Hub, token: str, _context: object) -> None:
     if guest := hub.guests.get(token):
-        hub.dismiss(guest)
+        guest.soon(hub.dismiss, guest)
 
 
 def open_page(document: Document | None) -> None:

@@ -89,7 +89,7 @@ class Control(pn.viewable.Viewer):
         if self._parameter.choices:
             self._field.show(value=value)
             return
-        self._field.show(value=text, value_input=text, error_state=False)
+        self._field.show(value=text, error_state=False)
         if self._slider:
             position = {} if self._slider.acting else {"value": round(self._place(value))}
             self._slider.show(value_label=text, marks=self._ticks(shown[1]) or False, **position)

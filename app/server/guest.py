@@ -1,6 +1,5 @@
 """One open page: what can be said to it, and the commands that it may send."""
 
-import asyncio
 import contextlib
 import inspect
 import logging
@@ -30,7 +29,6 @@ class Guest:
         self.channel: Channel | None = None
         self.stream: Stream | None = None  # the one it watches
         self.commands: dict[str, Callable[..., None]] = {"csv": self._save_csv}
-        self._loop = asyncio.get_event_loop()
         self._early: dict[str, bytes] = {}
         self._drawn: dict[str, Plot] = {}
 
@@ -107,7 +105,7 @@ class Guest:
     def soon(self, action: Callable[..., object], *arguments: Any) -> None:
         """Call something on the event loop."""
         with contextlib.suppress(RuntimeError):  # the server has stopped
-            self._loop.call_soon_threadsafe(action, *arguments)
+            self.hub.loop.call_soon_threadsafe(action, *arguments)
 
     def tell(self, *lines: str, problem: bool = False) -> None:
         """Show a notice, or with no lines take it away."""

@@ -1,5 +1,6 @@
 """What all the pages of one server share."""
 
+import asyncio
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -20,9 +21,13 @@ _FEWEST_PARTICLES = 100
 
 
 class Hub:
-    """The guests, the rooms, and the limits on both."""
+    """The guests, the rooms, and the limits on both.
 
-    def __init__(self, options: Mapping[str, Any]) -> None:
+    All of it belongs to the event loop, except that Bokeh may add a guest from another thread.
+    """
+
+    def __init__(self, options: Mapping[str, Any], loop: asyncio.AbstractEventLoop) -> None:
+        self.loop = loop
         self.limits = Limits.read(options)
         self.lessons = Path(
             options.get("lessons") or os.environ.get(environment_name("lessons")) or BUILT_IN
@@ -37,7 +42,8 @@ class Hub:
 
     def check_room_for(self, following: bool) -> None:
         """Refuse a new guest past the limit. Pages that are still loading count for half."""
-        kind = [guest for guest in self.guests.values() if isinstance(guest, Follower) is following]
+        guests = list(self.guests.values())
+        kind = [guest for guest in guests if isinstance(guest, Follower) is following]
         limit = self.limits.max_followers if following else self.limits.max_visitors
         if sum(guest.channel is not None for guest in kind) >= limit or len(kind) >= 2 * limit + 10:
             who = "followers" if following else "visitors"

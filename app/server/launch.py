@@ -48,7 +48,7 @@ async def _serve(port: int, options: argparse.Namespace) -> None:
         )
     address = "0.0.0.0" if options.lan else options.listen
     application: BokehApplication = Application(FunctionHandler(open_page))
-    hub = Hub(vars(options))
+    hub = Hub(vars(options), asyncio.get_running_loop())
     try:
         server = Server(
             {"/": application},

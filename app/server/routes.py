@@ -6,6 +6,7 @@ import gc
 import threading
 import time
 import weakref
+from collections.abc import Callable
 from typing import Any
 
 from bokeh.server.tornado import BokehTornado
@@ -42,7 +43,7 @@ class _WithHub(RequestHandler):
 class _Health(_WithHub):
     def get(self) -> None:
         self.set_header("Cache-Control", "no-store")
-        pages = sum(guest.channel is not None for guest in self.hub.guests.values())
+        pages = sum(guest.channel is not None for guest in list(self.hub.guests.values()))
         self.write({"status": "ok", "pages": pages, "running": len(self.hub.pace.running)})
 
 
@@ -86,8 +87,9 @@ def _prepare(hub: Hub) -> None:
         blueprint(name)
     # Bokeh collects garbage after every closed session; spare it the libraries' objects.
     gc.freeze()
-    chores = [functools.partial(blueprint, name) for name in DECLARED]
-    for chore in (*chores, *(functools.partial(warm_up, name, "default") for name in MODELS)):
+    chores: list[Callable[[], object]] = [functools.partial(blueprint, name) for name in DECLARED]
+    chores += [functools.partial(warm_up, name, "default") for name in MODELS]
+    for chore in chores:
         while hub.guests:  # the compiler holds the GIL, and would make their plots stutter
             time.sleep(1)
         chore()
@@ -118,8 +120,7 @@ def running_hub() -> tuple[Hub, str]:
     """The hub and the path prefix of the server in this process, attaching to it if need be."""
     if not _hubs:
         # `panel serve` gives an application no handle on its server, so look for it.
-        attach(
-            next(item for item in gc.get_objects() if issubclass(type(item), BokehTornado)), Hub({})
-        )
+        found = next(item for item in gc.get_objects() if issubclass(type(item), BokehTornado))
+        attach(found, Hub({}, found.io_loop.asyncio_loop))
     application, hub = next(iter(_hubs.items()))
     return hub, application.prefix

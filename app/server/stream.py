@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import threading
 import time
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -93,7 +94,7 @@ class Stream:
         self._owner, self._pace = owner, pace
         self._experiment: Experiment | None = None
         self._requests: list[Request | _Start] = []
-        self._wake = asyncio.Event()
+        self._wake, self._thread = asyncio.Event(), threading.get_ident()
         self._sentence: tuple[Values | None, str] = None, ""
         self._task = asyncio.ensure_future(self._run())
 
@@ -115,7 +116,10 @@ class Stream:
 
     def wake(self) -> None:
         """Look again whether there is work to do."""
-        self._wake.set()
+        if threading.get_ident() == self._thread:
+            self._wake.set()
+        else:  # Panel calls widgets' watchers from threads, if it is given some
+            self._task.get_loop().call_soon_threadsafe(self._wake.set)
 
     def close(self) -> None:
         """Stop for good."""

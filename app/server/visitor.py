@@ -109,7 +109,7 @@ class Visitor(Guest):
             return
         document = self._document
 
-        def locked() -> None:
+        async def locked() -> None:  # Bokeh may run a plain function in another thread
             if self._document:
                 with set_curdoc(self._document), self.reporting():
                     action()
@@ -135,7 +135,7 @@ class Visitor(Guest):
                 show()
             elif not pending:
                 pending = True
-                self._loop.call_later(_ECHO_DELAY, self.perform, catch_up)
+                self.soon(self.hub.loop.call_later, _ECHO_DELAY, self.perform, catch_up)
 
         return watcher
 

@@ -55,7 +55,7 @@ class _Range:
         )
         low, high, self.log.value = _USUAL_RANGES.get(parameter.name, whole)
         for field, value in ((self._from, low), (self._to, high)):
-            field.param.update(value=as_text(value), value_input=as_text(value))
+            field.value = as_text(value)
 
     def values(self, most: int) -> list[float]:
         count = Parameter("points", "", "", 2, 2, most, whole=True).parse(self._points.value_input)
@@ -102,6 +102,7 @@ class Sweeps(Tool):
             row(self._first.name, *self._first.fields, self._particles, self._t_end, run, cancel),
             self._second_row,
         ]
+        self._second_row.align_items = "end"
         for widget in (*self.form[0], *self._second.fields, self._list):
             widget.align = "end"  # level with the lists, whose labels make them taller
         for varied in (self._first, self._second):
@@ -133,8 +134,7 @@ class Sweeps(Tool):
                 usual = dict.fromkeys(
                     (parameter.low if parameter.low >= 0 else 0, self.store.parameters[name])
                 )
-                text = "; ".join(map(as_text, usual))
-                self._list.param.update(value=text, value_input=text)
+                self._list.value = "; ".join(map(as_text, usual))
         self._arrange()
 
     def _arrange(self, *_events: object) -> None:

@@ -1,6 +1,6 @@
 """A figure as data: what is plotted, and what it says about the paper's claims."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -17,7 +17,7 @@ class Series(NamedTuple):
 
     label: str
     scenario: Scenario
-    columns: dict[str, ArrayLike]  # along the panel's axes in order, then perhaps `current_error`
+    columns: Mapping[str, ArrayLike]  # along the panel's axes, then perhaps `current_error`
     style: Literal["line", "faint", "points", "steps", "surface"] = "line"
 
 

@@ -12,7 +12,7 @@ from simulation import Scenario, preset
 from tests.strategies import scenarios
 from tests.support import scenario
 
-HUB = Hub({})
+HUB = Hub({}, loop=None)
 
 
 def read(query):

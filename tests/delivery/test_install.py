@@ -1,19 +1,17 @@
-"""A wheel and a git URL, installed outside the checkout. Dependencies come from this Python."""
+"""A wheel and a git URL, installed outside the checkout, each in a fresh environment."""
 
 import json
 import os
 import shutil
 import subprocess
 import sys
-import sysconfig
-import venv
 from pathlib import Path
 
 import pytest
 
 from tests.support import ROOT, served
 
-PIP = [sys.executable, "-m", "pip", "--quiet"]
+UV = [sys.executable, "-m", "uv", "--quiet"]
 SHIPPED = {"app": "ratchet_lab", "simulation": "simulation", "assets": "simulation/data"}
 
 
@@ -27,9 +25,22 @@ def source(tmp_path):
     return folder
 
 
+def other_python():
+    """3.11 has an older Panel and Bokeh than later Pythons. Take the other kind, if it is here."""
+    wanted = ">=3.12" if sys.version_info < (3, 12) else "3.11"
+    folders = [os.environ["PATH"], *map(str, sorted(Path.home().glob(".pyenv/versions/3.*/bin")))]
+    found = subprocess.run(
+        [*UV[:-1], "python", "find", "--system", "--no-project", wanted],
+        env=os.environ | {"PATH": os.pathsep.join(folders)},
+        capture_output=True,
+        text=True,
+    )
+    return found.stdout.strip() or sys.executable
+
+
 def wheel(source):
-    subprocess.run([*PIP, "wheel", "--no-deps", "--wheel-dir", source, source], check=True)
-    return next(source.glob("*.whl"))
+    subprocess.run([*UV, "build", "--python", sys.executable], cwd=source, check=True)
+    return next(source.glob("dist/*.whl"))
 
 
 def git_url(source):
@@ -41,12 +52,12 @@ def git_url(source):
 
 @pytest.mark.parametrize("package", [wheel, git_url])
 def test_it_installs_whole_and_serves_beside_someones_own_app(package, source, tmp_path, visit):
-    venv.create(home := tmp_path / "venv", symlinks=True)
-    install = [*PIP, "--python", home, "install", "--no-deps", "--ignore-installed"]
-    subprocess.run([*install, package(source)], check=True)
+    home, python = tmp_path / "venv", sys.executable if package is wheel else other_python()
+    subprocess.run([*UV, "venv", "--python", python, home], check=True)
+    install = [*UV, "pip", "install", "--python", home, "--constraint", ROOT / "constraints.txt"]
+    subprocess.run([*install, package(source)], cwd=tmp_path, check=True)
     shutil.rmtree(source)
-    site = Path(sysconfig.get_path("purelib", "venv", {"base": home}))
-    (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    (site,) = home.glob("lib/*/site-packages")
     for name, installed in SHIPPED.items():
         for file in (ROOT / name).rglob("*.*"):
             if "__pycache__" not in file.parts:
@@ -61,6 +72,7 @@ def test_it_installs_whole_and_serves_beside_someones_own_app(package, source, t
         lab = visit("?preset=one-way", server.url)
         lab.type("d2", "5")
         lab.wait("parameters.d2 == 5")
+        lab.pause()
         lab.page.close()
     printed = subprocess.check_output([*command, "run", "--t-end", "10", "--json"], **place)
     assert json.loads(printed)["current_error"] > 0
