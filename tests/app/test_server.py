@@ -93,8 +93,8 @@ def test_closed_tabs_leave_nothing_running():
             play(batch(server))
         eventually(lambda: health(server.url) == {"status": "ok", "pages": 0, "running": 0})
         eventually(lambda: watched.cpu_percent(interval=1) < 5)
-        # The main thread, the pool, asyncio's helpers and NumPy's, however many tabs there were.
-        assert watched.num_threads() <= 6 + 4 * psutil.cpu_count()
+        # Two single threads, the lab's pool and NumPy's, and asyncio's and Bokeh's of cores + 4.
+        assert watched.num_threads() <= 10 + 4 * psutil.cpu_count()
         server.terminate()
         assert b"Traceback" not in server.communicate()[1]
 
