@@ -81,7 +81,7 @@ def _come_and_go(running: Rig) -> None:
     for hundreds in (1, 2, 3):
         for _ in range(10):
             _wait(_leave(_wait(_join(running.port, 10, ""))))
-        time.sleep(65)  # Bokeh keeps a session for a minute after its tab has closed
+        time.sleep(80)  # Bokeh keeps a session for a minute after its tab has closed
         running.settle()
         show(f"after {hundreds}00 tabs: server memory, MB", running.megabytes)
     show("  processor, %", running.server.cpu_percent(interval=5))

@@ -8,6 +8,7 @@ import re
 import signal
 import socket
 import threading
+import warnings
 import webbrowser
 
 import psutil
@@ -93,4 +94,9 @@ async def _serve(port: int, options: argparse.Namespace) -> None:
 def serve(port: int, options: argparse.Namespace) -> None:
     """Serve until SIGINT or SIGTERM."""
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
+    # Both are routine: a tab closed while a message was on its way, and a widget sent back.
+    logging.getLogger("bokeh.server.views.ws").addFilter(
+        lambda record: "connection was closed" not in record.getMessage()
+    )
+    warnings.filterwarnings("ignore", "reference already known")
     asyncio.run(_serve(port, options))
