@@ -3,7 +3,7 @@
 import base64
 from collections import deque
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from bokeh.document import Document
 from panel.io.state import set_curdoc
@@ -115,7 +115,7 @@ class Visitor(Guest):
                     action()
 
         if document:
-            document.add_next_tick_callback(locked)
+            document.add_next_tick_callback(cast(Any, locked))  # Bokeh 3.9's types omit async
 
     def echoing(self, show: Callable[[], None]) -> Callable[..., None]:
         """A watcher that calls `show`: at once, or now and then while a slider is being moved.
