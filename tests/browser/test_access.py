@@ -39,11 +39,11 @@ def test_axe_finds_nothing_serious(visit):
     for name, sign in shown.items():
         lab.press(name)
         expect(lab.page.locator(sign).first).to_be_visible()
-        assert faults(lab.page) == [], name
+        eventually(lambda: not faults(lab.page))  # colours fade in, and pass through grey
         lab.page.locator("[data-act=theme]").dispatch_event(
             "click"
         )  # in turn, dark and light again
-        eventually(lambda: not faults(lab.page, runOnly=["color-contrast"]))  # colours fade
+        eventually(lambda: not faults(lab.page, runOnly=["color-contrast"]))
         lab.page.keyboard.press("Escape")
 
 

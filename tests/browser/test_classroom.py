@@ -85,16 +85,15 @@ def test_limits_get_plain_messages(visit):
         third.page.close()
 
 
-def test_hidden_and_closed_tabs_stop_computing(visit):
-    with served() as server:
-        lab = visit("?speed=max", server.url)
-        assert health(server.url)["running"] == 1
-        lab.set_hidden(True)
-        eventually(lambda: health(server.url)["running"] == 0)
-        lab.set_hidden(False)
-        lab.keeps_moving()
-        lab.page.close()
-        eventually(lambda: health(server.url) == {"status": "ok", "pages": 0, "running": 0})
+def test_hidden_and_closed_tabs_stop_computing(visit, shared_server):
+    lab, url = visit("?speed=max"), shared_server.url
+    eventually(lambda: health(url)["running"] == 1)
+    lab.set_hidden(True)
+    eventually(lambda: health(url)["running"] == 0)
+    lab.set_hidden(False)
+    lab.keeps_moving()
+    lab.page.close()
+    eventually(lambda: health(url) == {"status": "ok", "pages": 0, "running": 0})
 
 
 def test_the_page_returns_with_its_settings_after_a_restart(visit):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT, served
+from tests.support import ROOT, fetch, served
 
 UV = [sys.executable, "-m", "uv", "--quiet"]
 SHIPPED = {"app": "ratchet_lab", "simulation": "simulation", "assets": "simulation/data"}
@@ -69,6 +69,10 @@ def test_it_installs_whole_and_serves_beside_someones_own_app(package, source, t
     place = {"cwd": own, "env": os.environ | {"PYTHONPATH": str(own)}}
     command = [home / "bin" / "ratchet-lab"]
     with served(command=command, **place) as server:
+        assert b"Ratchet Lab" in fetch(server.url)
+        assert fetch(server.url + "lab/web/main.js")
+        if package is wheel:
+            return  # the same files as the other, which goes on to compile and run
         lab = visit("?preset=one-way", server.url)
         lab.type("d2", "5")
         lab.wait("parameters.d2 == 5")
