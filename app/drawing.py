@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from simulation.attractors import FATE_NAMES
-from simulation.figures.figure import Figure, Panel, Series
+from simulation.studies.attractors import FATE_NAMES
+from simulation.studies.figures.figure import Figure, Panel, Series
 
 from . import palette
 

@@ -4,12 +4,13 @@ import tomllib
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from simulation import InputError, Scenario, files, preset
-from simulation.assets import ASSETS
-from simulation.errors import quoted
-from simulation.flat import apply_flat
-from simulation.parameters import Parameter
-from simulation.parsing import parse_number
+from simulation import InputError, Scenario, preset
+from simulation.engine.flat import apply_flat
+from simulation.formats import files
+from simulation.formats.assets import ASSETS
+from simulation.language.errors import quoted
+from simulation.language.parameters import Parameter
+from simulation.language.parsing import parse_number
 
 from .speeds import DEFAULT_SPEED, parse_speed
 

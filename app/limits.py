@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from simulation.parameters import Parameter
+from simulation.language.parameters import Parameter
 
 DECLARED = (
     Parameter("max_visitors", "", "visitors with an ensemble of their own", 60, 1, 1e4, whole=True),

@@ -6,10 +6,10 @@ from typing import Any
 from urllib.parse import urlencode
 
 from simulation import InputError, Scenario, preset, presets
-from simulation.errors import quoted
-from simulation.flat import apply_flat, flatten
+from simulation.engine.flat import apply_flat, flatten
+from simulation.language.errors import quoted
+from simulation.language.parameters import Parameter
 from simulation.models import MODELS
-from simulation.parameters import Parameter
 
 from .speeds import DEFAULT_SPEED, parse_speed, speed_text
 

@@ -7,7 +7,8 @@ import panel as pn
 from bokeh.document import Document
 from panel.io.state import set_curdoc
 
-from simulation import InputError, Scenario, files
+from simulation import InputError, Scenario
+from simulation.formats import files
 
 from .controls.scene import Scene
 from .controls.settings import Settings

@@ -7,8 +7,8 @@ from typing import Any
 import param
 
 from simulation import Change, Scenario, preset, presets
+from simulation.engine.scenario import find_setting
 from simulation.models import MODELS
-from simulation.scenario import find_setting
 
 from . import links
 from .speeds import DEFAULT_SPEED

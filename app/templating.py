@@ -7,7 +7,7 @@ from jinja2 import Environment, FileSystemLoader
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
-from simulation.assets import ASSETS
+from simulation.formats.assets import ASSETS
 
 # Emphasis and lists only: raw HTML stays text, and nothing can load from outside.
 _MARKDOWN = MarkdownIt("zero").enable(["emphasis", "list", "backticks", "escape"])

@@ -2,9 +2,9 @@
 
 import math
 
-from simulation import theory
+from simulation.language.parameters import Values
 from simulation.models import MODELS
-from simulation.parameters import Values
+from simulation.studies import theory
 
 _REGIMES = {
     "trapped": "trapped in the wells",

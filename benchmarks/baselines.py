@@ -12,7 +12,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from simulation.pool import core_count
+from simulation.kernel.pool import core_count
 
 State = tuple[float, float, float]
 _compile = numba.njit(nogil=True, fastmath=True)

@@ -8,7 +8,7 @@ import tracemalloc
 from typing import Any
 
 from simulation import Ensemble, Scenario, preset
-from simulation.live import Watcher
+from simulation.engine.live import Watcher
 
 from .baselines import NumbaBaseline
 from .report import Work, rates, show

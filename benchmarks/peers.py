@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from simulation.pool import core_count
+from simulation.kernel.pool import core_count
 
 from .baselines import THREADS, Threaded
 

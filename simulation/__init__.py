@@ -4,12 +4,13 @@ The public interface is the names below, with those in the `__all__` of `simulat
 `simulation.attractors`.
 """
 
-from .ensemble import Ensemble
-from .errors import DivergenceError, InputError
-from .measurement import Result, check_step, run
-from .scenario import Change, Scenario
-from .scenario_file import load_scenario, preset, presets, save_scenario
-from .sweeps import sweep
+from . import attractors, theory
+from .engine.ensemble import Ensemble
+from .engine.measurement import Result, check_step, run
+from .engine.scenario import Change, Scenario
+from .formats.scenario_file import load_scenario, preset, presets, save_scenario
+from .language.errors import DivergenceError, InputError
+from .studies.sweeps import sweep
 
 __all__ = [
     "Change",
@@ -18,6 +19,7 @@ __all__ = [
     "InputError",
     "Result",
     "Scenario",
+    "attractors",
     "check_step",
     "load_scenario",
     "preset",
@@ -25,4 +27,5 @@ __all__ = [
     "run",
     "save_scenario",
     "sweep",
+    "theory",
 ]

@@ -3,10 +3,11 @@
 import argparse
 from pathlib import Path
 
-from simulation import InputError, files
-from simulation.errors import quoted
-from simulation.figures import RECIPES, Bench, Figure, compute
-from simulation.parameters import Parameter
+from simulation import InputError
+from simulation.formats import files
+from simulation.language.errors import quoted
+from simulation.language.parameters import Parameter
+from simulation.studies.figures import RECIPES, Bench, Figure, compute
 
 from . import options as shared
 

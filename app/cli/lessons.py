@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from simulation import InputError
-from simulation.errors import quoted
+from simulation.language.errors import quoted
 
 from ..lessons import BUILT_IN, lesson_files, load_lesson
 

@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from tqdm import tqdm
 
 from simulation import InputError, Scenario, load_scenario, preset
-from simulation.ensemble import THREADS
-from simulation.errors import quoted
-from simulation.flat import apply_flat, as_text
-from simulation.measurement import Progress
+from simulation.engine.ensemble import THREADS
+from simulation.engine.flat import apply_flat, as_text
+from simulation.engine.measurement import Progress
+from simulation.language.errors import quoted
 from simulation.models import MODELS
 
 _SETTINGS = {

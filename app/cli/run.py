@@ -5,10 +5,11 @@ import json
 from pathlib import Path
 from typing import Any
 
-from simulation import InputError, Result, check_step, files, run
-from simulation.errors import quoted
-from simulation.scenario_file import to_json
-from simulation.tables import rows_with_settings, to_csv
+from simulation import InputError, Result, check_step, run
+from simulation.formats import files
+from simulation.formats.scenario_file import to_json
+from simulation.formats.tables import rows_with_settings, to_csv
+from simulation.language.errors import quoted
 
 from . import options as shared
 

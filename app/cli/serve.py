@@ -2,8 +2,8 @@
 
 import argparse
 
-from simulation.flat import as_text
-from simulation.parameters import Parameter
+from simulation.engine.flat import as_text
+from simulation.language.parameters import Parameter
 
 from ..limits import DECLARED, environment_name
 

@@ -5,8 +5,8 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
-from simulation.sweep_file import open_sweep
-from simulation.sweeps import MAX_POINTS, Grid, measure_all
+from simulation.studies.sweep_file import open_sweep
+from simulation.studies.sweeps import MAX_POINTS, Grid, measure_all
 
 from . import options as shared
 

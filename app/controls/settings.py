@@ -4,8 +4,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from simulation.language.parameters import PARTICLES, SEED, STEP
 from simulation.models import MODELS
-from simulation.parameters import PARTICLES, SEED, STEP
 
 from ..server.visitor import Visitor
 from ..tools.accuracy import start_step_check

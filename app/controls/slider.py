@@ -9,8 +9,8 @@ import numpy as np
 import panel as pn
 import panel_material_ui as pmui
 
-from simulation.flat import as_text
-from simulation.parameters import Parameter
+from simulation.engine.flat import as_text
+from simulation.language.parameters import Parameter
 
 from ..server.visitor import Visitor
 from .widgets import Binding, select, text_field

@@ -8,9 +8,9 @@ from dataclasses import replace
 from typing import Any
 
 from simulation import Ensemble, Scenario
-from simulation.energy import BudgetMeter
-from simulation.flat import as_text
-from simulation.live import Watcher
+from simulation.engine.energy import BudgetMeter
+from simulation.engine.flat import as_text
+from simulation.engine.live import Watcher
 
 _RECORD_EVERY = 0.2  # seconds
 _SAME_GESTURE = 1.0  # seconds within which changes of one parameter share a mark

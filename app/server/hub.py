@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from simulation import InputError
-from simulation.errors import quoted
+from simulation.language.errors import quoted
 
 from ..lessons import BUILT_IN, lesson_files
 from ..limits import Limits, environment_name

@@ -18,7 +18,7 @@ from panel.io.application import Application
 from panel.io.server import Server
 
 from simulation import InputError
-from simulation.errors import quoted
+from simulation.language.errors import quoted
 
 from ..page import open_page
 from .hub import Hub

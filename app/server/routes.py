@@ -14,7 +14,7 @@ from bokeh.server.views.ws import WSHandler
 from tornado.web import HTTPError, RequestHandler, StaticFileHandler
 from tornado.websocket import WebSocketHandler
 
-from simulation.assets import ASSETS
+from simulation.formats.assets import ASSETS
 from simulation.models import MODELS
 
 from ..views.blueprints import DECLARED, LIVE, blueprint

@@ -9,12 +9,12 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from simulation import Ensemble, InputError, Scenario
-from simulation.energy import Budget
-from simulation.integrator import is_compiled
-from simulation.live import Watcher
+from simulation.engine.energy import Budget
+from simulation.engine.integrator import is_compiled
+from simulation.engine.live import Watcher
+from simulation.kernel.pool import POOL, core_count
+from simulation.language.parameters import Values
 from simulation.models import MODELS
-from simulation.parameters import Values
-from simulation.pool import POOL, core_count
 
 from ..views.display import Display
 from ..views.plot import Plot

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any, cast
 from bokeh.document import Document
 from panel.io.state import set_curdoc
 
-from simulation import Ensemble, InputError, Scenario, files
-from simulation.scenario_file import from_json, to_json
+from simulation import Ensemble, InputError, Scenario
+from simulation.formats import files
+from simulation.formats.scenario_file import from_json, to_json
 
 from ..links import Link
 from ..speeds import SPEEDS, speed_index

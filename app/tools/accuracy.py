@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from simulation import InputError, Scenario, check_step
-from simulation.integrator import default_step
+from simulation.engine.integrator import default_step
 from simulation.kernel.loop import BLOCK
 from simulation.models import MODELS
 

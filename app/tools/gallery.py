@@ -1,6 +1,6 @@
 """The Figures tab. What one visitor has computed is shown to all, until the server stops."""
 
-from simulation.figures import RECIPES, Bench, compute
+from simulation.studies.figures import RECIPES, Bench, compute
 
 from ..server.jobs import Job
 from ..server.visitor import Visitor

@@ -1,7 +1,7 @@
 """The Lessons tab: predict, watch, read why."""
 
 from simulation import InputError
-from simulation.errors import unknown
+from simulation.language.errors import unknown
 
 from ..lessons import Lesson, lesson_files, load_lesson
 from ..server.visitor import Visitor

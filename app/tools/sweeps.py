@@ -8,13 +8,13 @@ from typing import Any
 import panel_material_ui as pmui
 
 from simulation import InputError
-from simulation.flat import as_text
+from simulation.engine.flat import as_text
+from simulation.engine.scenario import find_setting
 from simulation.kernel.loop import BLOCK
+from simulation.language.parameters import Parameter
+from simulation.language.parsing import parse_number
 from simulation.models import MODELS
-from simulation.parameters import Parameter
-from simulation.parsing import parse_number
-from simulation.scenario import find_setting
-from simulation.sweeps import Grid, measure, parse_spec, spaced
+from simulation.studies.sweeps import Grid, measure, parse_spec, spaced
 
 from .. import palette
 from ..controls.widgets import button, row, select, text_field

@@ -4,10 +4,11 @@ import time
 
 import numpy as np
 
-from simulation import Scenario, theory
+from simulation import Scenario
+from simulation.language.parameters import CONVERSION, Values
 from simulation.models import MODELS
-from simulation.parameters import CONVERSION, Values
-from simulation.potential import total_forces
+from simulation.studies import theory
+from simulation.tracks.sawtooth import total_forces
 
 from .. import palette
 from ..server.jobs import Job

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simulation.live import Record, Snapshot
+from simulation.engine.live import Record, Snapshot
 
 from .. import palette
 from . import layers

@@ -1,7 +1,7 @@
 """The four live views together, with what they remember between frames."""
 
 from simulation import Scenario
-from simulation.live import Snapshot
+from simulation.engine.live import Snapshot
 
 from .current import Current
 from .histogram import Histogram

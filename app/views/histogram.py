@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulation import theory
-from simulation.live import Snapshot
-from simulation.potential import total_forces
+from simulation.engine.live import Snapshot
+from simulation.studies import theory
+from simulation.tracks.sawtooth import total_forces
 
 from .. import palette
 from ..wording import depot_parameters

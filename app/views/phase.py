@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulation import Scenario
-from simulation.attractors import FATE_NAMES, Trajectories, folded
-from simulation.live import Snapshot
-from simulation.parameters import Values
-from simulation.potential import peak_phase
+from simulation.engine.live import Snapshot
+from simulation.language.parameters import Values
+from simulation.studies.attractors import FATE_NAMES, Trajectories, folded
+from simulation.tracks.sawtooth import peak_phase
 
 from .. import palette
 from . import layers

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from simulation import Scenario
-from simulation.flat import as_text
-from simulation.live import Snapshot
+from simulation.engine.flat import as_text
+from simulation.engine.live import Snapshot
 from simulation.models import MODELS
 
 from .. import palette

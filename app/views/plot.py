@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulation import Scenario
-from simulation.tables import rows_with_settings, to_csv
+from simulation.formats.tables import rows_with_settings, to_csv
 
 Columns = Mapping[str, Any]
 

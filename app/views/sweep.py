@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulation.flat import as_text
-from simulation.scenario import find_setting
-from simulation.sweeps import Grid, Point
+from simulation.engine.flat import as_text
+from simulation.engine.scenario import find_setting
+from simulation.studies.sweeps import Grid, Point
 
 from .. import palette
 from ..wording import thresholds

@@ -3,9 +3,9 @@
 import numpy as np
 from bokeh.palettes import Plasma256
 
-from simulation.live import Snapshot
+from simulation.engine.live import Snapshot
 from simulation.models import MODELS
-from simulation.potential import peak_phase, potential
+from simulation.tracks.sawtooth import peak_phase, potential
 
 from .. import palette
 from . import layers

@@ -1,8 +1,8 @@
 """The depot model for mu -> 0: the depot follows the velocity at once."""
 
-from .. import parameters as shared
-from ..errors import InputError
-from ..parameters import Values
+from ..language import parameters as shared
+from ..language.errors import InputError
+from ..language.parameters import Values
 from . import pumped
 from .inertia import friction_step
 from .model import Columns, Model

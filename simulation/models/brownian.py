@@ -11,8 +11,8 @@ from ..kernel.compiling import inline
 from ..kernel.lanes import Floats, where
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position, creep, flank_at
-from ..parameters import FORCE, HEIGHT, LENGTH, Values
-from ..potential import flank_forces, short_flank
+from ..language.parameters import FORCE, HEIGHT, LENGTH, Values
+from ..tracks.sawtooth import flank_forces, short_flank
 from .model import Columns
 
 TRACK = (FORCE, HEIGHT, LENGTH)

@@ -4,7 +4,7 @@ from ..kernel.compiling import inline
 from ..kernel.lanes import Floats
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position
-from ..parameters import ASYMMETRY, MEMORY, NOISE, Parameter
+from ..language.parameters import ASYMMETRY, MEMORY, NOISE, Parameter
 from . import brownian
 from .brownian import next_drive, slide, thermal_velocity
 from .model import Model

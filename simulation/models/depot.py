@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import parameters as shared
 from ..kernel.compiling import inline
 from ..kernel.lanes import Floats, Mask, any_lane, floor, sqrt, where
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position, coast, either, flank_at, glide, moved
-from ..parameters import Parameter, Values
+from ..language import parameters as shared
+from ..language.parameters import Parameter, Values
 from .inertia import SUBSTEPS, friction_step, growth_factor, mechanical_step, push
 from .model import Columns, Model
 

@@ -1,7 +1,7 @@
 """A depot held at e0, converted with an efficiency that falls with speed."""
 
-from .. import parameters as shared
-from ..parameters import Parameter, Values
+from ..language import parameters as shared
+from ..language.parameters import Parameter, Values
 from . import pumped
 from .inertia import friction_step
 from .model import Columns, Model

@@ -9,7 +9,7 @@ from ..kernel.compiling import inline
 from ..kernel.lanes import Floats, where
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position
-from ..parameters import ASYMMETRY, MEMORY, NOISE, PERIOD, Parameter, Values
+from ..language.parameters import ASYMMETRY, MEMORY, NOISE, PERIOD, Parameter, Values
 from . import brownian
 from .brownian import next_drive, slide, thermal_velocity
 from .model import Columns, Model

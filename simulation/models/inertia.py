@@ -6,8 +6,8 @@ from ..kernel.compiling import inline
 from ..kernel.lanes import Floats
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants
-from ..parameters import Values
-from ..potential import flank_forces, short_flank
+from ..language.parameters import Values
+from ..tracks.sawtooth import flank_forces, short_flank
 
 SUBSTEPS = 6  # of a stiff step
 

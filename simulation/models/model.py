@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..parameters import X_SPREAD, X_START, Parameter, Values
+from ..language.parameters import X_SPREAD, X_START, Parameter, Values
 
 # By name, one value a particle: `phase` and the model's fields, or what it derives from them.
 Columns: TypeAlias = Mapping[str, NDArray[Any]]

@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import parameters as shared
-from ..errors import InputError
 from ..kernel.compiling import inline
 from ..kernel.lanes import Floats, Mask, where
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position, creep, flank_at
-from ..parameters import Values
-from ..potential import peak_phase, total_forces
-from ..theory import stationary_velocities
+from ..language import parameters as shared
+from ..language.errors import InputError
+from ..language.parameters import Values
+from ..studies.theory import stationary_velocities
+from ..tracks.sawtooth import peak_phase, total_forces
 from .brownian import creeping_step, thermal_velocity
 from .model import Columns, Model
 

@@ -6,7 +6,7 @@ from ..kernel.compiling import inline
 from ..kernel.lanes import Floats, Mask, any_lane, sqrt, where
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position, coast, either, flank_at, glide
-from ..parameters import Values
+from ..language.parameters import Values
 from .inertia import SUBSTEPS, growth_factor, mechanical_step, push
 
 _STIFF_GROWTH = 0.5

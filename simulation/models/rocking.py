@@ -5,7 +5,7 @@ import numpy as np
 from ..kernel.compiling import inline
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position
-from ..parameters import ASYMMETRY, NOISE, PERIOD, Parameter
+from ..language.parameters import ASYMMETRY, NOISE, PERIOD, Parameter
 from . import brownian
 from .brownian import slide, thermal_velocity
 from .model import Model

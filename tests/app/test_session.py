@@ -14,7 +14,8 @@ from app.server.jobs import Jobs, Turnstile
 from app.server.wire import encode
 from app.store import Store
 from app.views.display import Display
-from simulation import Ensemble, InputError, parameters, presets, run
+from simulation import Ensemble, InputError, presets, run
+from simulation.language import parameters
 from simulation.models import MODELS
 from tests.strategies import values
 from tests.support import eventually, scenario

@@ -10,8 +10,8 @@ import pytest
 
 from app.cli import main
 from simulation import Scenario, run, sweep
-from simulation.flat import apply_flat, flatten
-from simulation.sweeps import parse_spec
+from simulation.engine.flat import apply_flat, flatten
+from simulation.studies.sweeps import parse_spec
 from tests.support import COMMAND, ROOT, eventually, free_port, process, read_csv, scenario
 
 SMALL = ["sweep", "--vary", "d2=1:4:4", "--vary", "D=0,0.1", "--particles", "200", "--t-end", "20"]

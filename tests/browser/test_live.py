@@ -6,8 +6,8 @@ import pytest
 from playwright.sync_api import expect
 
 from simulation import run
+from simulation.formats.scenario_file import from_json
 from simulation.models import MODELS
-from simulation.scenario_file import from_json
 from tests.support import eventually
 
 LIVE = ("track", "phase", "histogram", "current")

@@ -45,8 +45,9 @@ import json
 from app.cli import main
 from app.server.wire import encode
 from app.views.display import Display
-from simulation import Ensemble, Scenario
-from simulation.live import Watcher
+from simulation import Ensemble
+from simulation import Scenario
+from simulation.engine.live import Watcher
 
 watcher = Watcher(Ensemble(Scenario(model="pulsing")))
 watcher.advance_to(1)

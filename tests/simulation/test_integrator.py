@@ -12,7 +12,7 @@ from scipy.integrate import solve_ivp
 
 from simulation import Change, DivergenceError, Ensemble, presets, run, theory
 from simulation.models import MODELS
-from simulation.potential import potential
+from simulation.tracks.sawtooth import potential
 from tests import twin
 from tests.support import ENVIRONMENT, scenario
 
@@ -205,7 +205,9 @@ def test_euler_says_when_it_blows_up():
 AVX2 = "+avx2,+avx,+fma,+bmi,+bmi2,+sse4.2"
 PROBE = """
 import json, re
-from simulation import Ensemble, Scenario, run
+from simulation import Ensemble
+from simulation import Scenario
+from simulation import run
 result = run(Scenario(particles=4000, t_burn=100, t_end=400))
 kernel = result.ensemble._integrator._kernel
 code = kernel.inspect_asm(kernel.signatures[0])

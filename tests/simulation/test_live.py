@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from simulation import Ensemble, preset
-from simulation.live import HISTORY, SAMPLE, Watcher
+from simulation.engine.live import HISTORY, SAMPLE, Watcher
 from tests.support import scenario
 
 

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from simulation import Ensemble, preset, run
-from simulation.energy import BudgetMeter
-from simulation.potential import potential
+from simulation.engine.energy import BudgetMeter
+from simulation.tracks.sawtooth import potential
 from tests.support import scenario
 
 

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from simulation import check_step, preset, run
-from simulation.potential import potential
+from simulation.tracks.sawtooth import potential
 from tests import twin
 from tests.support import ROOT, read_csv, scenario, standard_error
 

@@ -6,7 +6,7 @@ from scipy import stats
 
 from simulation import InputError, preset, run, theory
 from simulation.models import MODELS
-from simulation.potential import total_forces
+from simulation.tracks.sawtooth import total_forces
 from tests.support import scenario
 
 LESS = scenario().parameters

@@ -7,10 +7,10 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from ..engine.scenario import Change, Scenario
+from ..language.errors import InputError, quoted, unknown
 from . import files
 from .assets import ASSETS
-from .errors import InputError, quoted, unknown
-from .scenario import Change, Scenario
 
 VERSION = 1
 _KEYS = ("version", *(field.name for field in fields(Scenario)))

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..language.errors import InputError
 from .ensemble import Ensemble
-from .errors import InputError
 from .scenario import Scenario
 
 Progress = Callable[[float], None]  # gets the share done, 0 to 1; may raise to cancel

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .parameters import Values
+from ..language.parameters import Values
 
 
 def peak_phase(p: Values) -> float:

@@ -7,8 +7,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..scenario import Scenario
-from ..tables import rows_with_settings, to_csv
+from ...engine.scenario import Scenario
+from ...formats.tables import rows_with_settings, to_csv
 from .bench import Bench
 
 

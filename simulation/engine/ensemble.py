@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .errors import DivergenceError, InputError
+from ..kernel.loop import BLOCK, aligned_zeros
+from ..kernel.noise import seed_generators
+from ..kernel.pool import core_count
+from ..language.errors import DivergenceError, InputError
+from ..language.parameters import Parameter, Values
+from ..models import MODELS
 from .integrator import Integrator
-from .kernel.loop import BLOCK, aligned_zeros
-from .kernel.noise import seed_generators
-from .models import MODELS
-from .parameters import Parameter, Values
-from .pool import core_count
 from .scenario import MAX_CHANGES, Change, Scenario
 
 THREADS = Parameter("threads", "", "Threads", 1, 1, 4096, whole=True)

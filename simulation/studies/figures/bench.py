@@ -5,9 +5,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..flat import flatten
-from ..measurement import Progress, Result, run
-from ..scenario import Scenario
+from ...engine.flat import flatten
+from ...engine.measurement import Progress, Result, run
+from ...engine.scenario import Scenario
 
 
 class Bench:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ...engine.scenario import Scenario
+from ...formats.scenario_file import preset
+from ...tracks.sawtooth import flank_forces, peak_phase, potential
 from .. import attractors
 from ..attractors import FATE_NAMES, folded
-from ..potential import flank_forces, peak_phase, potential
-from ..scenario import Scenario
-from ..scenario_file import preset
 from .bench import Bench
 from .figure import Content, Finding, Panel, Recipe, Series
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..models import MODELS
+from ..tracks.sawtooth import potential
 from .ensemble import Ensemble
-from .models import MODELS
-from .potential import potential
 
 _SAMPLE = 20_000  # particles, at most
 

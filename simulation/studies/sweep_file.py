@@ -12,12 +12,12 @@ from typing import Any
 
 import filelock
 
-from . import files
-from .errors import InputError, quoted
-from .flat import as_text, flatten
-from .parsing import parse_number
+from ..engine.flat import as_text, flatten
+from ..formats import files
+from ..formats.tables import VERSION, csv_lines
+from ..language.errors import InputError, quoted
+from ..language.parsing import parse_number
 from .sweeps import Grid, Point
-from .tables import VERSION, csv_lines
 
 _MAX_BYTES = 500_000_000
 

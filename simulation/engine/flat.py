@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from .errors import InputError, quoted
-from .parsing import format_number
+from ..language.errors import InputError, quoted
+from ..language.parsing import format_number
 from .scenario import Change, Scenario
 
 

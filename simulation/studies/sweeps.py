@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .ensemble import THREADS
-from .errors import InputError, quoted
-from .measurement import Progress, run
-from .parameters import Parameter
-from .parsing import parse_number
-from .pool import core_count
-from .scenario import Scenario, find_setting
+from ..engine.ensemble import THREADS
+from ..engine.measurement import Progress, run
+from ..engine.scenario import Scenario, find_setting
+from ..kernel.pool import core_count
+from ..language.errors import InputError, quoted
+from ..language.parameters import Parameter
+from ..language.parsing import parse_number
 
 MAX_POINTS = 100_000
 _COUNT = Parameter("COUNT", "", "Number of points", 2, 1, MAX_POINTS, whole=True)

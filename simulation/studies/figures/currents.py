@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ...engine.scenario import Scenario
+from ...formats.scenario_file import preset
 from .. import theory
-from ..scenario import Scenario
-from ..scenario_file import preset
 from ..sweeps import spaced
 from .bench import ONSET_RUNS, Bench, measured
 from .figure import Content, Finding, Panel, Recipe, Series

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from .kernel.loop import BLOCK, Kernel, build_kernel, make_scratch
-from .models.model import Model
-from .parameters import Values
-from .pool import run_together
-from .potential import flank_forces, peak_phase
+from ..kernel.loop import BLOCK, Kernel, build_kernel, make_scratch
+from ..kernel.pool import run_together
+from ..language.parameters import Values
+from ..models.model import Model
+from ..tracks.sawtooth import flank_forces, peak_phase
 
 # Steps that divide round times evenly.
 _LADDER = (10, 8, 6.25, 5, 4, 3.125, 2.5, 2, 1.6, 1.25, 1)

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..kernel.compiling import compiled
+from ..language.parameters import Values
+from ..models import MODELS
 from .ensemble import Ensemble
-from .kernel.compiling import compiled
-from .models import MODELS
-from .parameters import Values
 
 SAMPLE = 50_000  # the most particles in a snapshot
 HISTORY = 400

@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from .flat import flatten
-from .scenario import Scenario
+from ..engine.flat import flatten
+from ..engine.scenario import Scenario
 
 VERSION = 1
 _PLAIN_NUMBER = re.compile(r"-\d+\.?\d*(e-?\d+)?")

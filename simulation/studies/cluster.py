@@ -6,8 +6,8 @@ from collections.abc import Generator, Sequence
 from concurrent.futures import CancelledError
 from typing import Any
 
-from .errors import InputError, quoted
-from .scenario import Scenario
+from ..engine.scenario import Scenario
+from ..language.errors import InputError, quoted
 from .sweeps import Point, measure
 
 _CONNECT_SECONDS = 3

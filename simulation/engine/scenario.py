@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from .errors import InputError, quoted, unknown
-from .files import words
-from .models import MODELS
-from .models.model import Model
-from .parameters import METHOD, PARTICLES, SEED, STEP, T_BURN, T_END, Parameter, Values
+from ..formats.files import words
+from ..language.errors import InputError, quoted, unknown
+from ..language.parameters import METHOD, PARTICLES, SEED, STEP, T_BURN, T_END, Parameter, Values
+from ..models import MODELS
+from ..models.model import Model
 
 RUN_SETTINGS = {item.name: item for item in (PARTICLES, SEED, METHOD, STEP, T_BURN, T_END)}
 MAX_CHANGES = 20_000

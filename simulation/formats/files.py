@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from .errors import InputError, quoted, unknown
+from ..language.errors import InputError, quoted, unknown
 
 MAX_BYTES = 4_000_000
 _MARKS = (

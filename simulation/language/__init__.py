@@ -1,0 +1,1 @@
+"""Parameters, numbers and formulas as people type them."""

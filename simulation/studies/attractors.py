@@ -1,0 +1,158 @@
+"""Where a particle ends up without noise: trajectories, basins and the separatrix."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..engine.ensemble import Ensemble
+from ..engine.scenario import Scenario
+from ..language.errors import InputError
+from ..models import MODELS
+
+Array = NDArray[np.float64]
+Check = Callable[[float], None] | None  # called every few milliseconds; may raise to cancel
+
+FATE_NAMES = {-1: "running left", 0: "bound", 1: "running right"}
+_SCAN = 33  # velocities tried in each column before bisection
+
+
+class Trajectories(NamedTuple):
+    """One row for each time and one column for each particle."""
+
+    t: Array
+    x: Array
+    v: Array
+    e: Array
+
+
+class Separatrix(NamedTuple):
+    """v[i, j] parts running left from running right at e[i] and x[j]; NaN where nothing does."""
+
+    x: Array
+    e: Array
+    v: Array
+
+
+def noiseless(scenario: Scenario) -> Scenario:
+    """The scenario whose attractors are meant: no noise and no schedule."""
+    if "v" not in MODELS[scenario.model].fields:
+        having = ", ".join(name for name, model in MODELS.items() if "v" in model.fields)
+        raise InputError(f"The {scenario.model} model has no phase space. Allowed: {having}.")
+    return replace(scenario, changes=()).with_settings(D=0)
+
+
+def typical_speed(scenario: Scenario) -> float:
+    """A generous measure of how fast particles move without noise."""
+    as_depot = MODELS[scenario.model].as_depot
+    p = as_depot(scenario.parameters) if as_depot else {**scenario.parameters, "q0": 0, "eta": 0}
+    falling = min(math.sqrt(2 * p["U0"] / p["m"]), p["U0"] / p["L"] / p["gamma0"] * 3)
+    cruising = math.sqrt(p["eta"] * p["q0"] / p["gamma0"]) + abs(p["force"]) / p["gamma0"]
+    return max(math.hypot(cruising, falling), 0.05)
+
+
+def _launch(scenario: Scenario, x: ArrayLike, v: ArrayLike, e: ArrayLike) -> Ensemble:
+    xs, vs, es = (values.ravel() for values in np.broadcast_arrays(x, v, e))
+    ensemble = Ensemble(noiseless(scenario).with_settings(particles=len(xs)))
+    ensemble.place(xs, v=vs, **({"e": es} if "e" in MODELS[scenario.model].fields else {}))
+    return ensemble
+
+
+def _settling_time(scenario: Scenario) -> float:
+    return min(max(300.0, 25 * scenario.parameters["L"] / typical_speed(scenario)), 3000.0)
+
+
+def fates(
+    scenario: Scenario, x: ArrayLike, v: ArrayLike, e: ArrayLike, check: Check = None
+) -> NDArray[np.int8]:
+    """-1 for each start that ends up running left, +1 for right, 0 for bound.
+
+    A particle runs if it covers more than a period in the last third of the settling time.
+    """
+    ensemble, settled = _launch(scenario, x, v, e), _settling_time(scenario)
+    ensemble.advance_to(settled * 2 / 3, check)
+    before = ensemble.x
+    ensemble.advance_to(settled, check)
+    periods = (ensemble.x - before) / scenario.parameters["L"]
+    return (
+        (np.sign(periods) * (abs(periods) > 1)).astype(np.int8).reshape(np.broadcast(x, v, e).shape)
+    )
+
+
+def _record(ensemble: Ensemble, duration: float, samples: int, check: Check) -> Trajectories:
+    rows = []
+    for time in ensemble.time + np.linspace(0, duration, samples):
+        ensemble.advance_to(time, check)
+        columns = ensemble.columns()
+        v = columns["v"].astype(float)
+        rows.append((ensemble.time, ensemble.x, v, columns.get("e", np.nan * v).astype(float)))
+    return Trajectories(*map(np.array, zip(*rows, strict=True)))
+
+
+def trajectories(
+    scenario: Scenario,
+    x: ArrayLike,
+    v: ArrayLike,
+    e: ArrayLike,
+    duration: float = 80.0,
+    samples: int = 1601,
+    check: Check = None,
+) -> Trajectories:
+    """The paths from some starts."""
+    return _record(_launch(scenario, x, v, e), duration, samples, check)
+
+
+def cycles(scenario: Scenario, check: Check = None) -> dict[int, Trajectories]:
+    """A stretch of each attractor that a spread of starts reaches, by fate. Arrays are flat."""
+    length, speed = scenario.parameters["L"], typical_speed(scenario)
+    x, v = np.meshgrid(length * (np.arange(8) + 0.5) / 8, speed * np.array([-1, 0.01, 1]))
+    ends = fates(scenario, x, v, 0.0, check).ravel()
+    ensemble = _launch(scenario, x, v, 0.0)
+    ensemble.advance_to(_settling_time(scenario), check)
+    paths = _record(ensemble, min(9 * length / speed, 500.0), 901, check)
+    centred = paths.x - length * np.round(paths.x.mean(axis=0) / length)
+    firsts = dict(zip(*np.unique(ends, return_index=True), strict=True))
+    return {
+        int(fate): Trajectories(paths.t, centred[:, first], paths.v[:, first], paths.e[:, first])
+        for fate, first in firsts.items()
+    }
+
+
+def folded(x: Array, low: float, span: float, *others: Array) -> list[Array]:
+    """A path with x wrapped into [low, low + span), and NaN in every column where it wraps."""
+    wrapped = (x - low) % span + low
+    breaks = np.flatnonzero(np.abs(np.diff(wrapped)) > span / 2) + 1
+    return [np.insert(values, breaks, np.nan) for values in (wrapped, *others)]
+
+
+def separatrix(
+    scenario: Scenario, x: ArrayLike, e: ArrayLike, tolerance: float = 1e-4, check: Check = None
+) -> Separatrix:
+    """The velocity below which a particle ends up running left, and above which right.
+
+    The basins can fold, so that a column of v meets several edges; this is the highest one that a
+    scan finds. All columns are bisected together until their brackets are within `tolerance`.
+    """
+    xs, es = np.atleast_1d(x).astype(float), np.atleast_1d(e).astype(float)
+    grid_x, grid_e = np.meshgrid(xs, es)
+    quiet = noiseless(scenario)
+    fine = quiet.with_settings(
+        dt=quiet.dt or max(Ensemble(quiet.with_settings(particles=1)).dt / 4, 1e-6)
+    )
+    scan = np.linspace(-1.5, 1.5, _SCAN) * typical_speed(scenario)
+    ends = fates(quiet, grid_x[..., None], scan, grid_e[..., None], check)
+    edges = (ends[..., :-1] == -1) & (ends[..., 1:] == 1)
+    if not edges.any():
+        return Separatrix(xs, es, np.full(grid_x.shape, np.nan))
+    highest = edges.shape[-1] - 1 - edges[..., ::-1].argmax(axis=-1)
+    low, high = scan[highest], scan[highest + 1]
+    while (high - low).max() > max(tolerance, 1e-6):
+        middle = (low + high) / 2
+        right = fates(fine, grid_x, middle, grid_e, check) == 1
+        low, high = np.where(right, low, middle), np.where(right, middle, high)
+    parted = fates(fine, grid_x, np.stack([low, high]), grid_e, check)
+    found = edges.any(axis=-1) & (parted[0] == -1) & (parted[1] == 1)
+    return Separatrix(xs, es, np.where(found, (low + high) / 2, np.nan))

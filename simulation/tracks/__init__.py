@@ -1,0 +1,1 @@
+"""The potentials on which particles move."""
