@@ -21,6 +21,13 @@ from .scenario import MAX_CHANGES, Change, Scenario
 THREADS = Parameter("threads", "", "Threads", 1, 1, 4096, whole=True)
 _TURN = 6_000_000  # particle-steps a thread takes before others get the pool: a few milliseconds
 _LEAST_STEPS = 16  # in a turn, so that a large ensemble is not bound by memory
+_REBUILT = ("_model", "_integrator")
+
+
+def _aligned_copy(array: NDArray[Any]) -> NDArray[Any]:
+    twin = aligned_zeros(1, array.size, array.dtype).reshape(array.shape)
+    twin[...] = array
+    return twin
 
 
 class Ensemble:
@@ -36,6 +43,8 @@ class Ensemble:
         self._steps = 0
         self._since = 0.0, 0  # the time and step count at the last change
         self._noisy = False
+        # Each particle's x, and its place counted in periods, when L was last set.
+        self._anchor: tuple[NDArray[np.float64], NDArray[np.float64]] | None = None
         self._integrator = self._make_integrator()
 
         blocks = -(-scenario.particles // BLOCK)
@@ -83,11 +92,15 @@ class Ensemble:
 
     @property
     def x(self) -> NDArray[np.float64]:
-        """Unwrapped positions."""
-        count = self.scenario.particles
-        turns = np.add(self._periods[0, :count], self._state[0, :count], dtype=np.float64)
-        turns *= self.parameters["L"]
-        return turns
+        """Unwrapped positions: the start plus the distance covered, whatever was set since.
+
+        A new L stretches the track under the particles, so that each keeps its x and its place on
+        its tooth. From then on that place is `columns()["phase"]`, and not x modulo L.
+        """
+        if self._anchor is None:
+            return self.turns() * self.parameters["L"]
+        x, turns = self._anchor
+        return x + (self.turns() - turns) * self.parameters["L"]
 
     @property
     def v(self) -> NDArray[np.float64]:
@@ -98,6 +111,11 @@ class Ensemble:
     def e(self) -> NDArray[np.float64]:
         """Depot energies, in a model that has them."""
         return self._column("e")
+
+    def turns(self, stride: int = 1) -> NDArray[np.float64]:
+        """Every `stride`-th particle's place along the track, counted in periods."""
+        chosen = slice(None, self.scenario.particles, stride)
+        return np.add(self._periods[0, chosen], self._state[0, chosen], dtype=np.float64)
 
     def columns(self, stride: int = 1) -> dict[str, NDArray[Any]]:
         """Every `stride`-th particle's stored and derived values. Stored ones are live views."""
@@ -120,6 +138,7 @@ class Ensemble:
             if name == "x":
                 whole, phase = np.divmod(values / self.parameters["L"], 1)
                 self._periods[0, :count], self._state[0, :count] = whole, phase
+                self._anchor = None
             else:
                 self._state[1 + self._model.fields.index(name), :count] = values
         self._state[:, count:] = self._state[:, :1]  # spare lanes do no more than a real particle
@@ -152,14 +171,18 @@ class Ensemble:
 
     def copy(self) -> "Ensemble":
         """An independent ensemble in the same state, with the same future."""
-        twin = copy.copy(self)
-        twin._pending, twin._past = copy.copy(self._pending), copy.copy(self._past)
-        twin._generators = self._generators.copy()
-        rows, columns = self._state.shape
-        twin._state = aligned_zeros(rows, columns, np.float32)
-        twin._periods = aligned_zeros(1, columns, np.int32)
-        twin._state[:], twin._periods[:] = self._state, self._periods
-        return twin
+        return copy.copy(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """All but the compiled code, which another process finds for itself."""
+        return {key: kept for key, kept in vars(self).items() if key not in _REBUILT}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for key, kept in state.items():
+            setattr(self, key, _aligned_copy(kept) if isinstance(kept, np.ndarray) else kept)
+        self._pending, self._past = copy.copy(self._pending), copy.copy(self._past)
+        self._model = MODELS[self.scenario.model]
+        self._integrator = self._make_integrator()
 
     def _column(self, name: str) -> NDArray[np.float64]:
         if name not in (columns := self.columns()):
@@ -179,7 +202,10 @@ class Ensemble:
         return round((time - self._since[0]) / self.dt) - (self._steps - self._since[1])
 
     def _apply(self, parameters: Values) -> None:
-        self._present = replace(self._present, parameters={**self.parameters, **parameters})
+        present = replace(self._present, parameters={**self.parameters, **parameters})
+        if "L" in parameters:
+            self._anchor = self.x, self.turns()
+        self._present = present
         self._since = self.time, self._steps
         self._integrator = self._make_integrator()
         if self._past is not None:

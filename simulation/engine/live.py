@@ -43,7 +43,7 @@ class Snapshot(NamedTuple):
     time: float
     parameters: Values
     reading: Reading
-    columns: dict[str, NDArray[Any]]  # x, phase and what the model has, for an even sample
+    columns: dict[str, NDArray[Any]]  # x as drawn on the track, phase and the rest, for a sample
     displacement: NDArray[np.float64]  # of the same particles, since the start
     drive: float
     history: NDArray[np.float64]  # a row for each field of Record
@@ -131,7 +131,7 @@ class Watcher:
             time=ensemble.time,
             parameters=ensemble.parameters,
             reading=self.reading,
-            columns=columns | {"x": x},
+            columns=columns | {"x": ensemble.turns(self._stride) * ensemble.parameters["L"]},
             displacement=x - self._start,
             drive=ensemble.drive,
             history=self._history,
@@ -152,10 +152,7 @@ class Watcher:
 
     def _next_mark(self) -> _Mark:
         last = self._now
-        if (
-            self.ensemble.time == last.time
-            and self.ensemble.parameters["L"] == self._parameters["L"]
-        ):
+        if self.ensemble.time == last.time:
             return last
         x = self.ensemble.x
         t0, t1 = last.time - self._since, self.ensemble.time - self._since

@@ -73,12 +73,12 @@ def run(
     stops = [(t, True) for t in marks] + [(t, False) for t in np.linspace(0, t_end, samples)]
     report = None if progress is None else lambda time: progress(min(time / t_end, 1.0))
 
-    times, turns, rows = [], [], []
+    times, places, rows = [], [], []
     for stop, is_mark in sorted(stops):
         ensemble.advance_to(stop, report)
         if is_mark:
             times.append(ensemble.time)
-            turns.append(ensemble.x / ensemble.parameters["L"])
+            places.append(ensemble.x)
         else:
             rows.append(_means(ensemble))
     if not times[0] < times[1] < times[2]:
@@ -88,9 +88,7 @@ def run(
         )
 
     def velocities(first: int, last: int) -> NDArray[np.float64]:
-        # Counting in periods keeps a change of L, which stretches the track, out of the current.
-        scale = ensemble.parameters["L"] / (times[last] - times[first])
-        return (turns[last] - turns[first]) * scale
+        return (places[last] - places[first]) / (times[last] - times[first])
 
     whole, change = velocities(0, 2), velocities(1, 2) - velocities(0, 1)
     current, drift = float(whole.mean()), float(change.mean())

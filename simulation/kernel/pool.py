@@ -8,6 +8,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
+SPELL = 0.05  # seconds of waiting at a time: on Windows, Ctrl-C cannot interrupt a wait
+
 _thread = threading.local()
 
 
@@ -22,7 +24,11 @@ def core_count() -> int:
         return cores or 1
 
 
-POOL = ThreadPoolExecutor(core_count(), "ratchet", lambda: setattr(_thread, "in_pool", True))
+_SETUP = core_count(), "ratchet", lambda: setattr(_thread, "in_pool", True)
+POOL = ThreadPoolExecutor(*_SETUP)
+if hasattr(os, "register_at_fork"):
+    # A forked child has none of the pool's threads, and would wait for them for ever.
+    os.register_at_fork(after_in_child=lambda: ThreadPoolExecutor.__init__(POOL, *_SETUP))
 
 
 def run_together(tasks: Sequence[Callable[[], None]]) -> None:
@@ -37,6 +43,7 @@ def run_together(tasks: Sequence[Callable[[], None]]) -> None:
             if future.cancel():
                 task()
     started = [future for future in futures if not future.cancelled()]
-    wait(started)
+    while wait(started, SPELL).not_done:
+        pass
     for future in started:
         future.result()
