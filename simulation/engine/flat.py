@@ -1,5 +1,6 @@
 """A scenario as flat names and texts: the form it takes in links, options and CSV columns."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -9,16 +10,16 @@ from ..language.parsing import format_number
 from .scenario import Change, Scenario
 
 
-def as_text(value: Any) -> str:
+def as_text(value: Any, unset: str = "auto") -> str:
     """A setting's value as text that reads back exactly."""
     if value is None:
-        return "auto"
+        return unset
     return value if isinstance(value, str) else format_number(value)
 
 
 def _format_changes(changes: Iterable[Change]) -> str:
     return ";".join(
-        f"{as_text(time)}:{name}={as_text(value)}"
+        f"{as_text(time)}:{name}={as_text(value, 'none')}"
         for time, values in changes
         for name, value in values.items()
     )
@@ -26,20 +27,22 @@ def _format_changes(changes: Iterable[Change]) -> str:
 
 def _parse_changes(text: str) -> tuple[Change, ...]:
     by_time: dict[str, dict[str, str]] = {}
-    for entry in filter(str.strip, text.split(";")):
+    # A list of points or shapes has semicolons of its own, but never an equals sign.
+    for entry in filter(str.strip, re.split(r";(?=[^;=]*=)", text.strip("; \t\n"))):
         time, _, assignment = entry.partition(":")
         name, equals, value = assignment.partition("=")
         if not equals:
             raise InputError(
                 f"changes has {quoted(entry)}. Allowed: TIME:NAME=VALUE, joined by semicolons."
             )
-        by_time.setdefault(time.strip(), {})[name.strip()] = value
+        by_time.setdefault(time.strip(), {})[name.strip()] = value.rstrip("; ")
     return tuple(Change(*entry) for entry in by_time.items())  # type: ignore[arg-type]
 
 
 def flatten(scenario: Scenario) -> dict[str, str]:
     """Every setting as text, with the schedule under `changes`."""
     texts = {name: as_text(value) for name, value in scenario.settings().items()}
+    texts |= {name: "none" for name, value in scenario.parameters.items() if value is None}
     return texts | {"changes": _format_changes(scenario.changes)}
 
 

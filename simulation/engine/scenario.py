@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from ..formats.files import words
 from ..language.errors import InputError, quoted, unknown
 from ..language.parameters import METHOD, PARTICLES, SEED, STEP, T_BURN, T_END, Parameter, Values
+from ..language.parsing import words
 from ..models import MODELS
 from ..models.model import Model
 

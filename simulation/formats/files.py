@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..language.errors import InputError, quoted, unknown
+from ..language.parsing import words as words
 
 MAX_BYTES = 4_000_000
 _MARKS = (
@@ -89,13 +90,6 @@ def items(value: Any, what: str) -> list[Any]:
     if not isinstance(value, list):
         raise InputError(f"{what} must be a list, not {quoted(value)}.")
     return value
-
-
-def words(value: Any, what: str, longest: int = 4000) -> str:
-    """Check that part of a file is text."""
-    if not isinstance(value, str) or len(value) > longest:
-        raise InputError(f"{what} must be text of up to {longest} characters, not {quoted(value)}.")
-    return value.encode(errors="replace").decode()
 
 
 def check_version(document: Any, newest: int) -> None:

@@ -1,38 +1,61 @@
 """Parameters, declared once: sliders, options, links, files and help all derive from these."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import numbers
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from .errors import InputError, quoted
-from .parsing import format_number, parse_number
+from .parsing import format_number, parse_number, words
 
-# By name: a float, or a word for a parameter that has choices.
+# By name: a number, a word from some choices, a text, or None for an optional value left out.
 Values: TypeAlias = Mapping[str, Any]
 
 _TINY = 1e-15  # a smaller value is taken as zero, as products of such values underflow
+_LONGEST_TEXT = 20_000
+
+# The usual `limits`. Their ends keep products of parameters within single precision.
+POSITIVE = (1e-9, 1e9)
+NOT_NEGATIVE = (0.0, 1e9)
+ANY_SIGN = (-1e9, 1e9)
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """A setting with its meaning and its range."""
+    """A setting with its meaning and its range. `low` and `high` are the ends of its slider."""
 
     name: str
     symbol: str
     label: str
-    default: float | str
+    default: float | str | None  # with None, the value may be left out
     low: float = 0.0
     high: float = 1.0
     log_from: float | None = None  # where a logarithmic slider starts; below it comes `low`
     choices: tuple[str, ...] = ()
     whole: bool = False
+    #: What may be typed, where that is more than the slider offers.
+    limits: tuple[float, float] | None = None
+    #: For a value that is a text: checks it, and gives the form in which it is stored.
+    reader: Callable[[str], str] | None = None
+    #: What such a text looks like, for help and messages.
+    form: str = ""
+    #: Whether it has any effect, given the values of all parameters.
+    applies: Callable[[Values], bool] = field(default=lambda _: True, compare=False)
+
+    @property
+    def is_number(self) -> bool:
+        """Whether its value is a number, as against a word or a text."""
+        return not self.choices and self.reader is None
 
     @property
     def allowed(self) -> str:
         """The range in words."""
         if self.choices:
             return ", ".join(self.choices)
-        return f"{format_number(self.low)} to {format_number(self.high)}"
+        if self.reader:
+            return self.form
+        low, high = map(_brief, self.limits or (self.low, self.high))
+        return f"{low} to {high}, or none" if self.default is None else f"{low} to {high}"
 
     def parse(self, given: object) -> Any:
         """The value that a number or a text stands for, or an InputError that says why not."""
@@ -41,17 +64,30 @@ class Parameter:
             if word in self.choices:
                 return word
             raise InputError(f"{self.name} = {quoted(given)} is unknown. Allowed: {self.allowed}.")
+        if self.reader:
+            text = str(given) if isinstance(given, numbers.Real) else given
+            # A table has an apostrophe before what a spreadsheet would take for its own formula.
+            return self.reader(words(text, self.name, _LONGEST_TEXT).removeprefix("'"))
+        if self.default is None and str(given).strip().lower() in ("", "none", "auto"):
+            return None
         try:
             value = parse_number(self.name, given, self.whole)
         except InputError as error:
             raise InputError(f"{error} Allowed: {self.allowed}.") from None
-        if not self.low <= value <= self.high:
+        low, high = self.limits or (self.low, self.high)
+        if not low <= value <= high:
             raise InputError(
                 f"{self.name} = {quoted(given)} is out of range. Allowed: {self.allowed}."
             )
         if abs(value) < _TINY:
             return 0 if self.whole else 0.0
         return int(value) if self.whole else value
+
+
+def _brief(limit: float) -> str:
+    """A limit as text, with 1e9 for 1000000000."""
+    power = f"{limit:.0e}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+    return power if abs(limit) >= 1e9 and float(power) == limit else format_number(limit)
 
 
 CONVERSION = Parameter("d2", "d₂", "Energy conversion", 1.0, 0, 50, log_from=0.1)

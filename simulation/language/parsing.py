@@ -1,4 +1,4 @@
-"""Numbers as people type them. Fields, links, options and files all read through here."""
+"""Numbers and text as people type them. Fields, links, options and files all read through here."""
 
 import math
 import numbers
@@ -39,3 +39,10 @@ def parse_number(name: str, given: object, whole: bool = False) -> float:
 def format_number(value: float) -> str:
     """The shortest text that `parse_number` reads back as exactly this value."""
     return repr(float(value)).removesuffix(".0").replace("e+", "e")
+
+
+def words(value: object, what: str, longest: int = 4000) -> str:
+    """Check that a value is text."""
+    if not isinstance(value, str) or len(value) > longest:
+        raise InputError(f"{what} must be text of up to {longest} characters, not {quoted(value)}.")
+    return value.encode(errors="replace").decode()

@@ -62,6 +62,13 @@ def parse_spec(name: str, spec: str) -> list[Any]:
         raise InputError(f"In {name} = {quoted(spec)}: {error}") from None
 
 
+def _listed(parameter: Parameter, values: Iterable[Any] | str) -> list[Any]:
+    if not isinstance(values, str):
+        return list(values)
+    # Formulas and shapes hold commas, colons and semicolons, so bars go between them.
+    return values.split("|") if parameter.reader else parse_spec(parameter.name, values)
+
+
 class Grid:
     """A scenario and the values that some of its settings take. The last one varies fastest."""
 
@@ -69,8 +76,7 @@ class Grid:
         self, base: Scenario, vary: Mapping[str, Iterable[Any] | str], limit: int = MAX_POINTS
     ) -> None:
         given = {
-            name: parse_spec(name, values) if isinstance(values, str) else list(values)
-            for name, values in vary.items()
+            name: _listed(find_setting(base.model, name), values) for name, values in vary.items()
         }
         size = math.prod(map(len, given.values())) if given else 0
         if not 0 < size <= limit:

@@ -1,0 +1,66 @@
+"""A formula's text, cut into numbers, names and signs that remember their places."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .errors import InputError, quoted
+
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
+_LOWERED = str.maketrans(_RAISED, "0123456789+-")
+_LOOKALIKES = {
+    **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-"),
+    **dict.fromkeys("\u00b7\u00d7\u22c5\u2219\u2022\u2217", "*"),
+    **dict.fromkeys("\u00f7\u2215\u2044", "/"),
+    **dict.fromkeys("\u200b\u200e\u200f\u2060\u2061\ufeff", " "),
+    "\u2062": "*",  # the invisible product of typeset formulas
+    "\u02c6": "^",
+}
+_EXPONENT = r"(?:[eE][+-]?[0-9]+)?"
+_TOKEN = re.compile(
+    rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+){_EXPONENT})"
+    r"|(?P<name>[A-Za-z_][A-Za-z_0-9]*|[π√])"
+    rf"|(?P<raised>[⁺⁻]?[{_RAISED[:10]}]+)"
+    r"|(?P<sign>\*\*|[-+*/^,()\[\]])"
+    r"|(?P<other>\S)"
+)
+_SPELLED = {"π": "pi", "√": "sqrt", "**": "^"}
+
+
+class Token(NamedTuple):
+    """One piece of a formula."""
+
+    kind: str  # number, name, raised (a superscript), end, or else the sign itself
+    text: str
+    start: int
+    end: int
+
+
+def refusal(what: str, text: str, place: int, cause: str) -> InputError:
+    """The error for a fault at an index of a formula's text."""
+    if place >= len(text.rstrip()):
+        return InputError(f"{what} = {quoted(text)}, at its end: {cause}")
+    near = quoted(text[place : place + 12])
+    return InputError(f"{what} = {quoted(text)}, at character {place + 1} ({near}): {cause}")
+
+
+def plain(text: str) -> str:
+    """The text with pasted characters turned into typed ones, each in its old place."""
+
+    def typed(character: str) -> str:
+        usual = unicodedata.normalize("NFKC", character)
+        if len(usual) != 1 or unicodedata.decomposition(character).startswith("<super>"):
+            usual = character
+        return _LOOKALIKES.get(usual, usual)
+
+    return "".join(map(typed, text))
+
+
+def tokens(text: str, start: int = 0) -> Iterator[Token]:
+    """The pieces of a `plain` text from an index on, and then an end."""
+    for match in _TOKEN.finditer(text, start):
+        word = _SPELLED.get(match[0], match[0]).translate(_LOWERED)
+        kind = word if match.lastgroup == "sign" else str(match.lastgroup)
+        yield Token(kind, word, *match.span())
+    yield Token("end", "", len(text), len(text))
