@@ -132,6 +132,11 @@ class Scenario:
                 )
 
     @property
+    def definition(self) -> Model:
+        """The model that `model` names."""
+        return MODELS[self.model]
+
+    @property
     def measured_from(self) -> float:
         """`t_burn`, or its default."""
         return self.t_end / 2 if self.t_burn is None else self.t_burn
@@ -155,7 +160,7 @@ class Scenario:
         if model.euler_step is None:
             run.setdefault("method", "default")
         given = _parse_all(given, (*model.parameters, *model.start), model)
-        old = MODELS[self.model]
+        old = self.definition
         shared = {item.name for item in (*old.parameters, *old.start) if item in declared(model)}
 
         def kept(values: Values) -> dict[str, Any]:
