@@ -2,38 +2,51 @@
 
 import math
 from collections import deque
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernel.compiling import compiled
 from ..language.parameters import Values
-from ..models import MODELS
 from .ensemble import Ensemble
+from .history import History, Record
+from .meter import Meter, drive_period, upcoming
+from .quantities import QUANTITIES, Mark, Span
+from .scenario import Scenario
+from .statistics import Estimate, margin
+
+__all__ = ["SAMPLE", "Reading", "Record", "Snapshot", "Watcher"]
 
 SAMPLE = 50_000  # the most particles in a snapshot
-HISTORY = 400
 _SHORTEST_WINDOW = 20.0
+_TRAIL = 500  # mean positions kept for a run without noise
 
 
 class Reading(NamedTuple):
-    """The current of all particles between two times."""
+    """The current between two times. An error that is unknown is NaN."""
 
     current: float
     error: float
     start: float
     end: float
+    margin: float = 0.0  # what chance may explain: three errors, or more for few particles
 
 
-class Record(NamedTuple):
-    """One entry of the history. The current is the one since the entry before."""
+class Window(NamedTuple):
+    """The stretch of a run that the readout is about."""
 
-    t: float
-    current: float
-    current_error: float
-    mean_x: float
-    mean_e: float
+    span: Span
+    slope: float | None  # of the mean position, where that is the better current
+    settled: bool  # not while a periodic drive is in its first cycles
+    ballistic: bool
+
+    def estimate(self, name: str) -> Estimate:
+        """One of the quantities that apply."""
+        value, error = QUANTITIES[name].estimate(self.span)
+        if name == "current" and self.slope is not None:
+            value = self.slope
+        return Estimate(value, error if self.settled else math.nan)
 
 
 class Snapshot(NamedTuple):
@@ -47,140 +60,173 @@ class Snapshot(NamedTuple):
     displacement: NDArray[np.float64]  # of the same particles, since the start
     drive: float
     history: NDArray[np.float64]  # a row for each field of Record
+    window: Window | None  # for the other quantities; None until time has passed
 
 
-class _Mark(NamedTuple):
-    time: float
-    x: NDArray[np.float64]
-    mean_x: float
-    # The integrals of mean_x and of (t - t0) mean_x over t, from the last change at t0.
+class _Fit(NamedTuple):
+    """The integrals of the mean position, and of t times it, from the last change at t = 0."""
+
+    t: float
+    mean: float
     area: float = 0.0
     moment: float = 0.0
 
+    def extended(self, t: float, mean: float) -> "_Fit":
+        area = (t - self.t) * (self.mean + mean) / 2
+        moment = (t - self.t) * (self.mean * (2 * self.t + t) + mean * (self.t + 2 * t)) / 6
+        return _Fit(t, mean, self.area + area, self.moment + moment)
 
-@compiled
-def _moments(x: NDArray[np.float64], before: NDArray[np.float64]) -> tuple[float, float]:
-    """The mean and the variance of x - before, in one pass and no extra memory."""
-    shift, total, squares = x[0] - before[0], 0.0, 0.0
-    for i in range(len(x)):
-        offset = x[i] - before[i] - shift
-        total += offset
-        squares += offset * offset
-    return shift + total / len(x), max(squares - total * total / len(x), 0.0) / max(len(x) - 1, 1)
+    def slope_since(self, start: "_Fit") -> float:
+        lean = self.moment - start.moment - (start.t + self.t) / 2 * (self.area - start.area)
+        return 12 * lean / (self.t - start.t) ** 3
 
 
 class Watcher:
     """Runs an ensemble in pieces, and keeps a running measurement of it.
 
-    The current is measured over the last quarter to half of the time since the parameters changed,
-    so that a transient is forgotten while the error still shrinks. Under a periodic drive it is
-    read at whole periods only. Without noise the particles swing in step, which a plain difference
-    of positions would show, so the slope of the mean position is fitted instead.
+    It measures over the last quarter to half of the time since the parameters changed, so that a
+    transient is forgotten while the error still shrinks. Under a periodic drive it reads whole
+    cycles only, and gives no error until it can leave out the first. Without noise the particles
+    swing in step, which a plain difference of positions would show, so the slope of the mean
+    position is fitted instead.
     """
 
     def __init__(self, ensemble: Ensemble) -> None:
         self.ensemble = ensemble
-        self._stride = -(-ensemble.scenario.particles // SAMPLE)
-        x = ensemble.x
-        self._now = _Mark(ensemble.time, x, float(x.mean()))
-        self._start = self._now.x[:: self._stride].copy()
-        self.reading = Reading(0.0, 0.0, ensemble.time, ensemble.time)
-        self._records: deque[Record] = deque(maxlen=HISTORY)
-        self._history = np.empty((len(Record._fields), 0))
-        self._held = False
-        self._recorded = self._now
-        self._restart_window()
+        self.window: Window | None = None
+        self._stride = -(-ensemble.scenario.particles // SAMPLE) | 1  # odd, to meet both species
+        self._held: Mark | None = None
+        self._trail: deque[tuple[float, float]] = deque(maxlen=_TRAIL)
+        self._meter = Meter(ensemble)
+        self._start = self._meter.now.x[:: self._stride].copy()
+        self.history = History(ensemble, self._meter.now)
+        self._restart()
+
+    @property
+    def reading(self) -> Reading:
+        """The current in the window."""
+        if self.window is None:
+            return Reading(0.0, 0.0, self.ensemble.time, self.ensemble.time)
+        span, (current, error) = self.window.span, self.window.estimate("current")
+        reach = margin(error, 3, span.travel[0].size - 1)
+        return Reading(current, error, span.start.time, span.end.time, reach)
 
     def advance_to(self, time: float) -> None:
         """Run on, and bring the reading up to date."""
-        cycle = self._cycle()
-        beat = self._since + (time - self._since) // cycle * cycle if cycle else -math.inf
-        if beat > self.ensemble.time + self.ensemble.dt / 2:
-            self.ensemble.advance_to(beat)
-            self._look(read=True)
-        self.ensemble.advance_to(time)
-        self._look(read=not cycle or time < self._since + cycle)
+        ensemble = self.ensemble
+        while True:
+            if self._reached(self._next_change):
+                self._plan_change()
+            stop = min(time, self._next_mark, self._next_change, self.history.due)
+            if self._cycle:
+                beat = self._since + (time - self._since) // self._cycle * self._cycle
+                stop = min(stop, beat) if not self._reached(beat) else stop
+            ensemble.advance_to(stop)
+            self._look()
+            if stop == time:
+                return
 
     def change(self, **parameters: Any) -> None:
         """Set parameters, and measure afresh from here."""
-        self.record()
         self.ensemble.change(**parameters)
-        self._held = False
-        self._look(read=False)
+        self._held = None
+        self._restart()
 
     def measure_from_here(self) -> None:
         """Keep the start of the measurement at the present, until `change` is next called."""
-        self._older = self._newer = self._now
-        self._held = True
+        self._meter = Meter(self.ensemble, upcoming(self.ensemble))
+        self._held = self._meter.now
 
     def record(self) -> None:
-        """Add the present to the history, unless no time has passed."""
-        if self._now.time > self._recorded.time:
-            current, error, _, t = self._difference(self._recorded)
-            e = self.ensemble.columns(self._stride).get("e")
-            mean_e = math.nan if e is None else float(e.mean())
-            self._records.append(Record(t, current, error, self._now.mean_x, mean_e))
-            self._history, self._recorded = np.array(self._records).T, self._now
+        """Nothing: the history keeps itself."""
+
+    def recording(self) -> Scenario:
+        """The scenario that replays this run up to now, and measures what the readout does."""
+        scenario, now, dt = self.ensemble.recording(), self.ensemble.time, self.ensemble.dt
+        if self.window is None or now < 4 * dt:
+            return scenario
+        span, slope = self.window.span, self.window.slope
+        t_burn = now - span.duration  # still whole cycles, if the last one ended a while ago
+        if slope is not None:
+            # A run takes a plain difference, so it must begin at the same point of the swing.
+            mean, halfway = float(span.end.x.mean()), t_burn + span.duration / 2
+            starts = [(t, x) for t, x in self._trail if t_burn < t <= halfway]
+            starts.append((t_burn, float(span.start.x.mean())))
+            t_burn = min(starts, key=lambda at: abs((mean - at[1]) / (now - at[0]) - slope))[0]
+        return replace(scenario, t_burn=max(min(t_burn, now - 4 * dt), 0.0), t_end=now)
 
     def snapshot(self) -> Snapshot:
         """The ensemble as of the last `advance_to`."""
-        ensemble, x = self.ensemble, self._now.x[:: self._stride]
-        columns = {name: values.copy() for name, values in ensemble.columns(self._stride).items()}
+        ensemble, stride = self.ensemble, self._stride
+        columns = {name: values.copy() for name, values in ensemble.columns(stride).items()}
         return Snapshot(
             model=ensemble.scenario.model,
             time=ensemble.time,
             parameters=ensemble.parameters,
             reading=self.reading,
-            columns=columns | {"x": ensemble.turns(self._stride) * ensemble.parameters["L"]},
-            displacement=x - self._start,
+            columns=columns | {"x": ensemble.turns(stride) * ensemble.parameters["L"]},
+            displacement=self._meter.now.x[::stride] - self._start,
             drive=ensemble.drive,
-            history=self._history,
+            history=self.history.rows,
+            window=self.window,
         )
 
-    def _cycle(self) -> float:
-        """A whole number of the drive's periods, or 0 without a periodic drive."""
-        p = self.ensemble.parameters
-        if MODELS[self.ensemble.scenario.model].drive is None or p.get("drive") == "random":
-            return 0.0
-        period = p.get("period", _SHORTEST_WINDOW)
-        return period * math.ceil(_SHORTEST_WINDOW / 2 / period)
+    def _reached(self, time: float) -> bool:
+        return time <= self.ensemble.time + self.ensemble.dt * 0.5001
 
-    def _restart_window(self) -> None:
-        self._parameters, self._since = self.ensemble.parameters, self._now.time
-        self._now = self._now._replace(area=0.0, moment=0.0)
-        self._older = self._newer = self._recorded = self._now
+    def _restart(self) -> None:
+        """Begin a new window. The last one stays on show until time has passed."""
+        ensemble, period = self.ensemble, drive_period(self.ensemble)
+        if self._held is None:
+            self._meter = Meter(ensemble)
+        self._parameters, self._since = ensemble.parameters, ensemble.time
+        self._cycle = period and period * math.ceil(_SHORTEST_WINDOW / 2 / period)
+        now = self._meter.now
+        self._fit = _Fit(0.0, 0.0 if ensemble.noisy else float(now.x.mean()))
+        self._older = self._newer = now, self._fit
+        self._ballistic = False
+        self._plan_mark()
+        self._plan_change()
+        self.history.plan()
 
-    def _next_mark(self) -> _Mark:
-        last = self._now
-        if self.ensemble.time == last.time:
-            return last
-        x = self.ensemble.x
-        t0, t1 = last.time - self._since, self.ensemble.time - self._since
-        x0, x1 = last.mean_x, float(x.mean())
-        area = (t1 - t0) * (x0 + x1) / 2
-        moment = (t1 - t0) * (x0 * (2 * t0 + t1) + x1 * (t0 + 2 * t1)) / 6
-        return _Mark(self.ensemble.time, x, x1, last.area + area, last.moment + moment)
+    def _plan_change(self) -> None:
+        self._next_change = next((change.time for change in upcoming(self.ensemble)), math.inf)
 
-    def _look(self, read: bool) -> None:
-        self._now = self._next_mark()
-        if self.ensemble.parameters is not self._parameters and not self._held:
-            self._restart_window()
-        elif (read or self._held) and self._now.time > self._older.time:
-            plain = self.ensemble.noisy or self._held or self._cycle()
-            self.reading = (self._difference if plain else self._slope)(self._older)
-            due = max(_SHORTEST_WINDOW, self._cycle() * 0.999, (self._now.time - self._since) / 4)
-            if self._now.time - self._newer.time >= due and not self._held:
-                self._older, self._newer = self._newer, self._now
+    def _plan_mark(self) -> None:
+        age = self.ensemble.time - self._since
+        gap = max(_SHORTEST_WINDOW, age / 3, 2 * self.ensemble.dt)
+        if self._cycle:
+            self._next_mark = self._since + self._cycle * (
+                round(age / self._cycle) + math.ceil(gap / self._cycle - 0.01)
+            )
+        else:
+            self._next_mark = self._since + age + gap
 
-    def _slope(self, mark: _Mark) -> Reading:
-        middle = (mark.time + self._now.time) / 2 - self._since
-        lean = self._now.moment - mark.moment - middle * (self._now.area - mark.area)
-        return Reading(
-            12 * lean / (self._now.time - mark.time) ** 3, 0.0, mark.time, self._now.time
-        )
-
-    def _difference(self, mark: _Mark) -> Reading:
-        span = self._now.time - mark.time
-        mean, variance = _moments(self._now.x, mark.x)
-        error = math.sqrt(variance / len(mark.x)) if self.ensemble.noisy else 0.0
-        return Reading(mean / span, error / span, mark.time, self._now.time)
+    def _look(self) -> None:
+        if self.ensemble.time == self._meter.now.time:
+            return
+        now = self._meter.look()
+        age = now.time - self._since
+        fits = not (self.ensemble.noisy or self._cycle or self._held)
+        if fits:
+            self._fit = self._fit.extended(age, float(now.x.mean()))
+            if not self._trail or now.time - self._trail[-1][0] >= age / _TRAIL:
+                self._trail.append((now.time, self._fit.mean))
+        if self._reached(self.history.due):
+            self.history.add(now)
+        if self._reached(self._next_mark):
+            if self._older[0].time > self._since:
+                self._ballistic = self._meter.is_ballistic(self._older[0], self._newer[0], now)
+            self._older, self._newer = self._newer, (now, self._fit)
+            self._plan_mark()
+        start, fit = self._older
+        if self._held:
+            self.window = Window(self._meter.since(self._held), None, True, self._ballistic)
+        elif not self._cycle:
+            slope = self._fit.slope_since(fit) if fits else None
+            self.window = Window(self._meter.since(start), slope, True, self._ballistic)
+        elif age < self._cycle or abs(math.remainder(age, self._cycle)) < self.ensemble.dt * 0.5001:
+            settled = start.time > self._since
+            self.window = Window(self._meter.since(start), None, settled, self._ballistic)
+        if self.ensemble.parameters is not self._parameters:
+            self._restart()

@@ -1,54 +1,115 @@
-"""Run a scenario to its end and measure the current."""
+"""Run a scenario to its end and measure it."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..language.errors import InputError
 from .ensemble import Ensemble
+from .meter import Meter, drive_period, upcoming
+from .precision import precision, refine, stages
+from .quantities import QUANTITIES, Mark, Span, species
+from .result import Result
 from .scenario import Scenario
+from .statistics import FEW, exceeds, margin, moments
 
 Progress = Callable[[float], None]  # gets the share done, 0 to 1; may raise to cancel
 
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Result:
-    """What a run measured."""
-
-    scenario: Scenario
-    current: float  # the mean of (x(t_end) - x(t_burn)) / (t_end - t_burn)
-    current_error: float  # its standard error; 0 if chance played no part
-    drift: float  # the current in the second half of that time, minus the first
-    drifting: bool  # whether `drift` is more than chance and rounding explain
-    mean_x: float  # this and the next two are means over the particles at t_end
-    mean_v: float  # the current, in a model without velocity
-    mean_e: float | None
-    dt: float  # at t_end
-    t_burn: float  # as reached, within half a step of what was asked
-    t_end: float
-    series: dict[str, NDArray[np.float64]]  # t, mean_x, and mean_v and mean_e where they exist
-    ensemble: Ensemble  # at t_end
-
-    def summary(self) -> dict[str, Any]:
-        """The measured numbers by name."""
-        names = "current current_error drift drifting mean_x mean_v mean_e dt t_burn t_end"
-        return {name: value for name in names.split() if (value := getattr(self, name)) is not None}
+_LOOKS = 256  # at the particles, for what is averaged over time
+_GOLDEN = (math.sqrt(5) - 1) / 2
+_BALLISTIC = (
+    "The particles part ballistically, each group at its own speed. So the diffusion grows with "
+    "the time measured, and the Peclet number falls."
+)
+_BOUNDED = (
+    "Without noise these particles do not spread. The diffusion shows only their swing, and falls "
+    "towards 0 with the time measured."
+)
 
 
 class StepCheck(NamedTuple):
-    """A run beside the same run at half the step."""
+    """A run beside the same run at half the step. Without errors, `agrees` is None."""
 
     full: Result
     half: Result
-    agrees: bool
+    agrees: bool | None
+
+    @property
+    def allowed(self) -> float:
+        """The largest difference of the currents that counts as agreement."""
+        return _allowed(self.full, self.half, "current")
 
 
-def _standard_error(values: NDArray[np.float64]) -> float:
-    return float(values.std(ddof=1)) / math.sqrt(len(values)) if len(values) > 1 else 0.0
+def run(
+    scenario: Scenario,
+    *,
+    threads: int | None = None,
+    samples: int = 0,
+    progress: Progress | None = None,
+    error: float | None = None,
+    max_work: float | None = None,
+) -> Result:
+    """Run to `t_end`. With `samples`, also record the means at that many even times.
+
+    With `error`, take as many particles as give the current that standard error, within
+    `max_work` particle-steps. The result's `scenario` has the number that was taken.
+    """
+    report = progress or (lambda _: None)
+    if (wanted := precision(error, max_work)) is None:
+        return _run(scenario, threads, samples, report)
+    done = 0.0
+
+    def attempt(sized: Scenario, share: float) -> Result:
+        nonlocal done
+        before, gain = done, share * (1 - done)
+        done += gain
+        return _run(sized, threads, samples, lambda part: report(before + gain * part))
+
+    result = refine(scenario, wanted, attempt)
+    report(1.0)
+    return result
+
+
+def check_step(
+    scenario: Scenario,
+    *,
+    threads: int | None = None,
+    samples: int = 0,
+    progress: Progress | None = None,
+    error: float | None = None,
+    max_work: float | None = None,
+) -> StepCheck:
+    """Run twice, the second time at half the shortest step of the first.
+
+    The two agree if their currents differ by less than four standard errors, widened by Student's
+    t, plus 0.002 and 1%.
+    """
+    report = progress or (lambda _: None)
+    full = run(
+        scenario,
+        threads=threads,
+        samples=samples,
+        progress=lambda done: report(done / 3),
+        error=error,
+        max_work=max_work,
+    )
+    halved = full.scenario.with_settings(dt=min(dt for _, dt in stages(scenario)) / 2)
+    half = run(halved, threads=threads, progress=lambda done: report((1 + 2 * done) / 3))
+    verdicts = [
+        exceeds(full.measured[name].value - half.measured[name].value, _allowed(full, half, name))
+        for name in full.measured
+        if QUANTITIES[name].checked
+    ]
+    return StepCheck(full, half, None if None in verdicts else not any(verdicts))
+
+
+def _allowed(full: Result, half: Result, name: str) -> float:
+    one, other = full.measured[name], half.measured[name]
+    count = full.scenario.particles // (1 + ("current2" in full.measured))
+    chance = margin(math.hypot(one.error, other.error), 4, 2 * (count - 1))
+    return chance + 0.002 + 0.01 * abs(other.value)
 
 
 def _means(ensemble: Ensemble) -> dict[str, float]:
@@ -58,85 +119,115 @@ def _means(ensemble: Ensemble) -> dict[str, float]:
     return {"t": ensemble.time, **means}
 
 
-def run(
-    scenario: Scenario,
-    *,
-    threads: int | None = None,
-    samples: int = 0,
-    progress: Progress | None = None,
-) -> Result:
-    """Run to `t_end`. With `samples`, also record the means at that many even times."""
+def _run(scenario: Scenario, threads: int | None, samples: int, report: Progress) -> Result:
     ensemble = Ensemble(scenario, threads)
-    t_end = scenario.t_end
-    t_burn = scenario.measured_from
-    marks = [t_burn, (t_burn + t_end) / 2, t_end]
-    stops = [(t, True) for t in marks] + [(t, False) for t in np.linspace(0, t_end, samples)]
-    report = None if progress is None else lambda time: progress(min(time / t_end, 1.0))
+    t_burn, t_end = scenario.measured_from, scenario.t_end
+    wanted_rows, rows = np.linspace(0, t_end, samples).tolist()[::-1], []
 
-    times, places, rows = [], [], []
-    for stop, is_mark in sorted(stops):
-        ensemble.advance_to(stop, report)
-        if is_mark:
-            times.append(ensemble.time)
-            places.append(ensemble.x)
-        else:
+    def progress(time: float) -> None:
+        report(min(time / t_end, 1.0))
+
+    def advance_to(time: float) -> None:
+        while wanted_rows and wanted_rows[-1] <= time:
+            ensemble.advance_to(wanted_rows.pop(), progress)
             rows.append(_means(ensemble))
-    if not times[0] < times[1] < times[2]:
+        ensemble.advance_to(time, progress)
+
+    advance_to(t_burn)
+    changes = [change for change in upcoming(ensemble) if change.time < t_end]
+    meter = Meter(ensemble, changes)
+    start, period = meter.now, drive_period(ensemble)
+    # The two halves whose currents are compared. Under a periodic drive they are whole cycles.
+    half = (t_end - t_burn) / 2
+    half = (period and math.floor(half / period + 1e-3) * period) or half
+    edges = [max(t_end - 2 * half, t_burn), t_end - half, t_end]
+    looks = [change.time for change in changes]
+    if meter.samples:  # at uneven times, which no oscillation keeps step with
+        shares = (np.arange(_LOOKS) + np.arange(_LOOKS) * _GOLDEN % 1) / _LOOKS
+        looks += (t_burn + shares * (t_end - t_burn)).tolist()
+    halves = []
+    for stop, is_edge in sorted([(t, True) for t in edges] + [(t, False) for t in looks]):
+        advance_to(stop)
+        mark = meter.look()
+        if is_edge:
+            halves.append(mark)
+    if not halves[0].time < halves[1].time < halves[2].time:
         raise InputError(
             f"t_burn = {t_burn:g} to t_end = {t_end:g} is too short to measure. "
             f"Allowed: at least two steps of {ensemble.dt:g}."
         )
 
-    def velocities(first: int, last: int) -> NDArray[np.float64]:
-        return (places[last] - places[first]) / (times[last] - times[first])
-
-    whole, change = velocities(0, 2), velocities(1, 2) - velocities(0, 1)
-    current, drift = float(whole.mean()), float(change.mean())
-    final = _means(ensemble)
-    # Without noise the particles swing in step, by up to a period.
-    swing = 0.0 if ensemble.noisy else ensemble.parameters["L"] / (times[2] - times[0])
+    span, final = meter.since(start), _means(ensemble)
+    current = span.measured["current"]
+    drift, drifting = _drift(span, *halves)
+    ballistic = meter.is_ballistic(*halves) if span.travel[0].size > 1 else None
+    notes = [
+        _error_note(span),
+        drifting and f"The current is still drifting ({drift:+.4f} between the two halves).",
+        period and _cycle_note(span, meter.since(halves[0]), period, ensemble.dt),
+        _BALLISTIC if ballistic else span.is_bounded and _BOUNDED,
+    ]
+    means = final | {name: estimate.value for name, estimate in span.measured.items()}
     return Result(
         scenario=scenario,
-        current=current,
-        current_error=_standard_error(whole) if ensemble.noisy else 0.0,
+        current=current.value,
+        current_error=current.error,
         drift=drift,
-        drifting=abs(drift) > 3 * _standard_error(change) + swing + 0.01 * abs(current) + 0.002,
-        mean_x=final["mean_x"],
-        mean_v=final.get("mean_v", current),
-        mean_e=final.get("mean_e"),
+        drifting=drifting,
+        mean_x=means["mean_x"],
+        mean_v=means.get("mean_v", current.value),
+        mean_e=means.get("mean_e"),
         dt=ensemble.dt,
-        t_burn=round(times[0], 9),
-        t_end=round(times[2], 9),
+        t_burn=round(start.time, 9),
+        t_end=round(span.end.time, 9),
         series={name: np.array([row[name] for row in rows]) for name in final},
         ensemble=ensemble,
+        measured=span.measured,
+        ballistic=ballistic,
+        notes=tuple(note for note in notes if isinstance(note, str)),
     )
 
 
-def check_step(
-    scenario: Scenario,
-    *,
-    threads: int | None = None,
-    samples: int = 0,
-    progress: Progress | None = None,
-) -> StepCheck:
-    """Run twice, the second time at half the shortest step of the first.
-
-    The two agree if their currents differ by less than four standard errors, plus 0.002 and 1%.
-    """
-    report = progress or (lambda _: None)
-    full = run(scenario, threads=threads, samples=samples, progress=lambda done: report(done / 3))
-    halved = scenario.with_settings(dt=_shortest_step(scenario) / 2)
-    half = run(halved, threads=threads, progress=lambda done: report((1 + 2 * done) / 3))
-    chance = 4 * math.hypot(full.current_error, half.current_error)
-    allowed = chance + 0.002 + 0.01 * abs(half.current)
-    return StepCheck(full, half, abs(full.current - half.current) <= allowed)
+def _drift(span: Span, first: Mark, middle: Mark, last: Mark) -> tuple[float, bool | None]:
+    """The current of the second half minus that of the first, and whether that means anything."""
+    part = species(span.parameters)[0]
+    late = (last.x[part] - middle.x[part]) / (last.time - middle.time)
+    change = moments(late, (middle.x[part] - first.x[part]) / (middle.time - first.time))
+    if span.noisy:
+        chance = margin(change.mean_error, 3, change.size - 1)
+    else:  # the particles swing in step, by up to a period
+        chance = span.mean("L") / span.duration
+    allowed = chance + 0.01 * abs(span.measured["current"].value) + 0.002
+    return change.mean, exceeds(change.mean, allowed)
 
 
-def _shortest_step(scenario: Scenario) -> float:
-    probe = Ensemble(scenario.with_settings(particles=1))
-    steps = [probe.dt]
-    for change in scenario.changes:
-        if change.time < scenario.t_end:
-            probe.change(**change.parameters)
-            steps.append(probe.dt)
-    return min(steps)
+def _error_note(span: Span) -> str | None:
+    (current, error), count = span.measured["current"], span.travel[0].size
+    if math.isnan(error):
+        return "The error is unknown: it comes from the scatter among particles. Use more of them."
+    if error and count < FEW:
+        reach = margin(error, 1.96, count - 1)
+        return (
+            f"With only {count} particles the error is rough. By Student's t, the current lies "
+            f"between {current - reach:+.3g} and {current + reach:+.3g} with 95% confidence."
+        )
+    return None
+
+
+def _cycle_note(span: Span, whole: Span, period: float, dt: float) -> str | None:
+    """A warning, if the part of a cycle at the start of the measurement moves the current."""
+    cycles = span.duration / period
+    if cycles > 0.5 and abs(cycles - round(cycles)) < 1e-3 + dt / period:
+        return None
+    if cycles > 2:
+        part = species(span.parameters)[0]
+        first, second, last = (mark.x[part] for mark in (span.start, whole.start, span.end))
+        shift = moments((last - first) / span.duration, (last - second) / whole.duration)
+        current, error = span.measured["current"]
+        chance = margin(shift.mean_error, 3, shift.size - 1) if span.noisy else 0.0
+        if not exceeds(shift.mean, max(chance, error, 0.005 * abs(current))):
+            return None
+    return (
+        f"The measurement covers {cycles:.2f} cycles of the drive, and a part of a cycle biases "
+        f"the current. Make t_end - t_burn a multiple of the period, {period:g}."
+    )

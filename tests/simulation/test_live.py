@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from simulation import Ensemble, preset
-from simulation.engine.live import HISTORY, SAMPLE, Watcher
+from simulation.engine.live import SAMPLE, Watcher
 from tests.support import scenario
 
 
@@ -41,9 +41,6 @@ def test_snapshots_are_bounded_and_never_rewritten():
     watcher = Watcher(Ensemble(scenario(particles=3 * SAMPLE + 1)))
     first = watcher.snapshot()
     kept = {name: values.copy() for name, values in first.columns.items()}
-    for _ in range(HISTORY + 20):
-        watcher.advance_to(watcher.ensemble.time + 0.025)
-        watcher.record()
+    watcher.advance_to(1)
     assert all(np.array_equal(first.columns[name], kept[name]) for name in kept)
     assert len(watcher.snapshot().displacement) <= SAMPLE
-    assert watcher.snapshot().history.shape[1] == HISTORY

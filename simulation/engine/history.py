@@ -1,0 +1,110 @@
+"""A run's story for the time plot: records at set simulated times, which are only ever added to."""
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .ensemble import Ensemble
+from .meter import drive_period
+from .quantities import Mark, species
+
+_SAMPLE = 2000  # particles whose scatter gives a record's error
+_SMOOTHING = 20.0  # the least time over which a record's current is averaged
+_LEGS = 6  # and the least number of records
+
+
+class Record(NamedTuple):
+    """One entry of the history. What a model lacks, or what is unknown, is NaN."""
+
+    t: float
+    current: float  # averaged from `since` to `t`
+    current_error: float
+    mean_x: float
+    mean_e: float
+    current2: float
+    current2_error: float
+    since: float
+
+
+class _Leg(NamedTuple):
+    """The way between two records."""
+
+    start: float
+    end: float
+    currents: list[float]  # of each species
+    velocities: NDArray[np.float64]  # of the sample
+
+
+class History:
+    """Records that lie further apart as a run goes on, so that their number grows only slowly."""
+
+    def __init__(self, ensemble: Ensemble, start: Mark) -> None:
+        self._ensemble, self._last = ensemble, start
+        self._stride = -(-len(start.x) // _SAMPLE) | 1  # odd, so as to meet both species
+        self._legs: deque[_Leg] = deque()
+        self._rows = np.empty((len(Record._fields), 64))
+        self._count = 0
+        self.plan()
+
+    @property
+    def rows(self) -> NDArray[np.float64]:
+        """A row for each field of Record. What it holds is never written again."""
+        return self._rows[:, : self._count]
+
+    def plan(self) -> None:
+        """Set `due`, the time of the next record, for the parameters now in force."""
+        ensemble, self._period = self._ensemble, drive_period(self._ensemble)
+        now, unit = ensemble.time, self._period or 1.0
+        finest = min(max(1.0, unit / 32), now + 0.125)  # so that a slow run shows something soon
+        wanted = max(finest, 2 * ensemble.dt, (now - ensemble.changed_at) / 60, now / 400)
+        # A power of two times the period, so that each record lies whole cycles after others.
+        self._spacing = unit * 2.0 ** round(math.log2(wanted / unit))
+        self.due = (math.floor((now + ensemble.dt) / self._spacing) + 1) * self._spacing
+
+    def add(self, now: Mark) -> None:
+        """Record the present."""
+        ensemble, last = self._ensemble, self._last
+        parts, way = species(ensemble.parameters), now.x - last.x
+        way /= now.time - last.time
+        means = [float(way[part].sum()) / max(len(way[part]), 1) for part in parts]
+        self._legs.append(
+            _Leg(last.time, now.time, [means[0], means[-1]], way[:: self._stride].copy())
+        )
+        since, weights = self._window(now.time)
+        currents = weights @ np.array([leg.currents for leg in self._legs])
+        sample = np.einsum("i,ij", weights, np.array([leg.velocities for leg in self._legs]))
+        found = [math.nan] * 4
+        for kind, part in enumerate(parts):
+            if count := len(way[part]):
+                scatter = float(sample[part].std(ddof=1)) if count > 1 else math.nan
+                error = scatter / math.sqrt(count) if ensemble.noisy else 0.0
+                found[2 * kind : 2 * kind + 2] = currents[kind], error
+        e = ensemble.columns(self._stride).get("e")
+        mean_e = math.nan if e is None else float(e.mean())
+        if self._count == self._rows.shape[1]:
+            self._rows = np.hstack((self._rows, np.empty_like(self._rows)))
+        self._rows[:, self._count] = (now.time, *found[:2], now.x.mean(), mean_e, *found[2:], since)
+        self._count, self._last = self._count + 1, now
+        self.plan()
+
+    def _window(self, now: float) -> tuple[float, NDArray[np.float64]]:
+        """When the average begins, and the weight of each leg in it. Older legs are dropped.
+
+        Whole cycles of a drive count evenly. Otherwise the weight falls to zero at both ends, which
+        hides far more of the swing of particles that cross their teeth in step.
+        """
+        length = max(_SMOOTHING, _LEGS * self._spacing)
+        if self._period:
+            unit = max(self._period, self._spacing)
+            length = unit * math.ceil(length / unit)
+        while self._legs[0].end < now - length - _LEGS * self._spacing:  # the spacing may double
+            self._legs.popleft()
+        since = max(now - length, self._legs[0].start)
+        edges = np.array([self._legs[0].start, *(leg.end for leg in self._legs)])
+        shares = np.maximum(edges - since, 0.0) / (now - since)
+        if not self._period:
+            shares -= np.sin(2 * np.pi * shares) / (2 * np.pi)
+        return since, shares[1:] - shares[:-1]

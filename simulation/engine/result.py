@@ -1,0 +1,49 @@
+"""What a run measured."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .ensemble import Ensemble
+from .quantities import Measures
+from .scenario import Scenario
+from .statistics import Estimate
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result(Measures):
+    """What a run measured. A number that is unknown is NaN, and a verdict that is unknown None."""
+
+    scenario: Scenario
+    current: float  # the mean of (x(t_end) - x(t_burn)) / (t_end - t_burn)
+    current_error: float  # its standard error; 0 if chance played no part
+    drift: float  # the current in the second half of that time, minus the first
+    drifting: bool | None  # whether `drift` is more than chance and rounding explain
+    mean_x: float  # this and the next two are means over the particles at t_end
+    mean_v: float  # the current, in a model without velocity
+    mean_e: float | None
+    dt: float  # at t_end
+    t_burn: float  # as reached, within half a step of what was asked
+    t_end: float
+    series: dict[str, NDArray[np.float64]]  # t, mean_x, and mean_v and mean_e where they exist
+    ensemble: Ensemble  # at t_end
+    measured: Mapping[str, Estimate] = field(default_factory=dict)  # each is an attribute too
+    ballistic: bool | None = None  # whether `diffusion` still grows with the time measured
+    error_reached: bool | None = None  # if an error was asked for
+    notes: tuple[str, ...] = ()  # what a reader must know before trusting the numbers
+
+    def summary(self) -> dict[str, Any]:
+        """The measured numbers by name, with None for what is unknown."""
+        names = "current current_error drift drifting mean_x mean_v mean_e dt t_burn t_end"
+        found = {name: getattr(self, name) for name in names.split()}
+        if self.mean_e is None:
+            del found["mean_e"]
+        found |= self.estimates() | {"ballistic": self.ballistic}
+        if self.error_reached is not None:
+            found |= {"error_reached": self.error_reached, "particles": self.scenario.particles}
+        known = {name: None if x is None or math.isnan(x) else x for name, x in found.items()}
+        return known | {"notes": list(self.notes)}
