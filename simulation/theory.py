@@ -1,17 +1,15 @@
 """The paper's theory: the public names."""
 
+from .models.stationary import Root, friction, stationary_velocities
 from .studies.theory import (
-    Root,
     a_crit,
     d2_crit,
     d2_thresholds,
-    friction,
     limit_velocity,
     overdamped_drift,
     prefactors,
     regime,
     stationary_density,
-    stationary_velocities,
 )
 
 __all__ = [

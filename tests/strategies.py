@@ -6,15 +6,23 @@ from hypothesis import strategies as st
 from simulation import Change, InputError, Scenario
 from simulation.models import MODELS
 
+TEXTS = {"formula": ["-cos(2pi x/L)", "U0 min(x, L - x) + 1e-3"], "points": ["0.1:-1;0.5:2"]}
+
 
 def values(parameter):
     if parameter.choices:
         return st.sampled_from(parameter.choices)
+    if parameter.reader:
+        return st.sampled_from([parameter.default, *TEXTS.get(parameter.name, ())])
+    if parameter.whole:
+        return st.integers(parameter.low, parameter.high)
     return st.floats(float(parameter.low), float(parameter.high))
 
 
 def some(parameters):
-    return st.fixed_dictionaries({}, optional={item.name: values(item) for item in parameters})
+    drawn = st.fixed_dictionaries({}, optional={item.name: values(item) for item in parameters})
+    details = {"harmonics", "formula", "points"}  # two of them need a track
+    return drawn.map(lambda p: {"track": "sawtooth", **p} if len(details & set(p)) > 1 else p)
 
 
 @st.composite

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..models import MODELS
-from ..tracks.sawtooth import potential
+from ..tracks import track_of
 from .ensemble import Ensemble
 
 _SAMPLE = 20_000  # particles, at most
@@ -45,25 +44,27 @@ class BudgetMeter:
     def sample(self) -> None:
         """Note the present powers and energy."""
         ensemble, p = self._ensemble, self._ensemble.parameters
-        depot_budget = MODELS[ensemble.scenario.model].depot_budget
+        depot = ensemble.scenario.definition.depot
+        depot_budget = depot.budget if depot else None
         if p is not self._parameters:
             self._parameters = p
             self._rows.clear()
         if depot_budget is None or (self._rows and self._rows[-1][0] == ensemble.time):
             return
         columns = ensemble.columns(-(-ensemble.scenario.particles // _SAMPLE))
-        depot, v = depot_budget(p, columns), columns["v"].astype(float)
+        flows, v = depot_budget(p, columns), columns["v"].astype(float)
         mean_square = float((v * v).mean())
-        mechanical = p["m"] * mean_square / 2 + potential(columns["phase"] * p["L"], p).mean()
+        potential = track_of(p).potential(columns["phase"] * p["L"])
+        mechanical = p["m"] * mean_square / 2 + potential.mean()
         powers = (
-            depot["uptake"],
+            float(np.mean(flows["uptake"])),
             p["D"] / p["m"],
-            depot["depot_loss"],
-            depot["conversion_loss"],
+            flows["depot_loss"],
+            flows["conversion_loss"],
             p["gamma0"] * mean_square,
             -p["force"] * float(v.mean()),
         )
-        self._rows.append((ensemble.time, mechanical + depot["depot_energy"], *powers))
+        self._rows.append((ensemble.time, mechanical + flows["depot_energy"], *powers))
 
     def budget(self) -> Budget | None:
         """The budget, once there are two samples."""

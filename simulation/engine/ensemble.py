@@ -15,6 +15,7 @@ from ..kernel.pool import core_count
 from ..language.errors import DivergenceError, InputError
 from ..language.parameters import Parameter, Values
 from ..models import MODELS
+from ..tracks import with_implied_track
 from .integrator import Integrator
 from .scenario import MAX_CHANGES, Change, Scenario
 
@@ -24,8 +25,8 @@ _LEAST_STEPS = 16  # in a turn, so that a large ensemble is not bound by memory
 _REBUILT = ("_model", "_integrator")
 
 
-def _aligned_copy(array: NDArray[Any]) -> NDArray[Any]:
-    twin = aligned_zeros(1, array.size, array.dtype).reshape(array.shape)
+def _aligned_copy(array: NDArray[Any], dtype: Any = None) -> NDArray[Any]:
+    twin = aligned_zeros(1, array.size, dtype or array.dtype).reshape(array.shape)
     twin[...] = array
     return twin
 
@@ -48,7 +49,8 @@ class Ensemble:
         self._integrator = self._make_integrator()
 
         blocks = -(-scenario.particles // BLOCK)
-        self._state = aligned_zeros(1 + len(self._model.fields), blocks * BLOCK, np.float32)
+        rows = 1 + len(self._model.fields)
+        self._state = aligned_zeros(rows, blocks * BLOCK, self._integrator.precision)
         self._periods = aligned_zeros(1, blocks * BLOCK, np.int32)
         noise_seed, start_seed = np.random.SeedSequence(scenario.seed).spawn(2)
         self._generators = seed_generators(noise_seed, blocks)
@@ -121,7 +123,8 @@ class Ensemble:
         """Every `stride`-th particle's stored and derived values. Stored ones are live views."""
         rows = self._state[:, : self.scenario.particles : stride]
         stored = dict(zip(("phase", *self._model.fields), rows, strict=True))
-        return {**stored, **self._model.observe(self.parameters, stored)}
+        stored["periods"] = self._periods[0, : self.scenario.particles : stride]
+        return {**stored, **self._model.state.observe(self.parameters, stored)}
 
     def place(self, x: ArrayLike | None = None, **fields: ArrayLike) -> None:
         """Put each particle where you want it: `place(x=..., v=..., e=...)`. Not recorded."""
@@ -193,7 +196,7 @@ class Ensemble:
         p, count = {**self.parameters, **self.scenario.start}, self.scenario.particles
         self.place(p["x_start"] + p["x_spread"] * p["L"] * (np.arange(count) + 0.5) / count)
         fields = {name: p.get(f"{name}_start", 0.0) for name in self._model.fields}
-        self.place(**fields | dict(self._model.begin(p, self._state[0, :count], random)))
+        self.place(**fields | dict(self._model.state.begin(p, self._state[0, :count], random)))
 
     def _make_integrator(self) -> Integrator:
         return Integrator(self._model, self.parameters, self.scenario.method, self.scenario.dt)
@@ -202,12 +205,15 @@ class Ensemble:
         return round((time - self._since[0]) / self.dt) - (self._steps - self._since[1])
 
     def _apply(self, parameters: Values) -> None:
+        parameters = with_implied_track(parameters)
         present = replace(self._present, parameters={**self.parameters, **parameters})
         if "L" in parameters:
             self._anchor = self.x, self.turns()
         self._present = present
         self._since = self.time, self._steps
         self._integrator = self._make_integrator()
+        if self._state.dtype != self._integrator.precision:
+            self._state = _aligned_copy(self._state, self._integrator.precision)
         if self._past is not None:
             values = {name: self.parameters[name] for name in parameters}
             if self._past and self._past[-1].time == self.time:

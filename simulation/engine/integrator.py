@@ -3,6 +3,7 @@
 import math
 import threading
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,19 +12,23 @@ from ..kernel.loop import BLOCK, Kernel, build_kernel, make_scratch
 from ..kernel.pool import run_together
 from ..language.parameters import Values
 from ..models.model import Model
-from ..tracks.sawtooth import flank_forces, peak_phase
+from ..tracks import Track, track_of
+from ..tracks.sawtooth import Sawtooth
 
 # Steps that divide round times evenly.
 _LADDER = (10, 8, 6.25, 5, 4, 3.125, 2.5, 2, 1.6, 1.25, 1)
 _SMALLEST_STEP = 1e-6
 _WORTH_A_THREAD = 200_000  # particle-steps
+# Single precision rounds by up to 6e-8 of a value, which is 0.3% of a change of this size.
+_FINEST_SINGLE = 2e-5
+_NO_FORCES = np.zeros((1, 2), np.float32)
 
 _kernels: dict[tuple[Model, str], Kernel] = {}
 
 
 def default_step(model: Model, p: Values) -> float:
     """The largest round step at which the model is accurate."""
-    wanted = max(model.accurate_step(p), _SMALLEST_STEP) * (1 + 1e-9)
+    wanted = max(model.stepping.accurate_step(p), _SMALLEST_STEP) * (1 + 1e-9)
     exponent = math.floor(math.log10(wanted))
     return next(step for rung in _LADDER if (step := float(f"{rung}e{exponent}")) <= wanted)
 
@@ -33,31 +38,50 @@ def is_compiled(model: Model, method: str) -> bool:
     return bool(getattr(_kernels.get((model, method)), "signatures", False))
 
 
+def _track_constants(track: Track) -> dict[str, Any]:
+    """The track as the kernel sees it. A curved one is a single flank, with a table."""
+    if isinstance(track, Sawtooth):
+        curved, forces = 0.0, _NO_FORCES
+        peak, (rising, falling) = float(np.float32(track.peak)), track.flank_forces
+    else:
+        curved, forces, peak, rising, falling = 1.0, track.forces, 1.0, 0.0, 0.0
+    flanks = {"peak": peak, "rising_force": float(rising), "falling_force": float(falling)}
+    return {"curved": curved, "forces": forces, **flanks}
+
+
 class Integrator:
     """Steps arrays of particles at fixed parameters."""
 
     _building = threading.Lock()
 
     def __init__(self, model: Model, p: Values, method: str, dt: float | None) -> None:
+        stepping, shortcut = model.stepping, model.stepping.shortcut
         self.dt = dt or default_step(model, p)
-        self.noises = model.noises(p)
+        self.noises = stepping.noises(p)
+        #: The type in which the state must be kept.
+        self.precision: Any = (
+            np.float32 if stepping.finest_change(p, self.dt) >= _FINEST_SINGLE else np.float64
+        )
         self._model, self._p = model, p
-        self._quick = method == "default" and model.quick_holds(p, self.dt)
-        rising, falling = flank_forces(p)
-        constants = {
-            **{item.name: p[item.name] for item in model.parameters if not item.choices},
+        self._quick = bool(method == "default" and shortcut and shortcut.holds(p, self.dt))
+        numbers = {
+            **{item.name: p[item.name] or 0 for item in model.parameters if item.is_number},
+            **stepping.derive(p, self.dt),
             "h": self.dt,
-            "peak": peak_phase(p),
-            "rising_force": rising,
-            "falling_force": falling,
-            **model.derive(p, self.dt),
         }
-        self._constants = tuple(float(value) for value in constants.values())
+        constants = {
+            **{name: float(value) for name, value in numbers.items()},
+            **_track_constants(track_of(p)),
+            "table": np.ascontiguousarray(stepping.table(p)),
+        }
+        self._constants = tuple(constants.values())
         with self._building:
             if (model, method) not in _kernels:
-                step = model.euler_step if method == "euler" else model.step
+                step = stepping.euler if method == "euler" else stepping.step
+                quick_step = shortcut.step if shortcut and method != "euler" else None
+                shape = len(model.fields), stepping.channels
                 _kernels[model, method] = build_kernel(
-                    step, model.quick_step, list(constants), len(model.fields)
+                    step, quick_step, list(constants), *shape, stepping.identity
                 )
         self._kernel = _kernels[model, method]
 
@@ -65,11 +89,11 @@ class Integrator:
         """The model's function of time, for the steps that begin at `times`."""
         if self._model.drive is None:
             return np.zeros(len(times), np.float32)
-        return self._model.drive(self._p, times, self.dt).astype(np.float32)
+        return self._model.drive.value(self._p, times, self.dt).astype(np.float32)
 
     def advance(
         self,
-        arrays: tuple[NDArray[np.float32], NDArray[np.int32], NDArray[np.int32]],
+        arrays: tuple[NDArray[Any], NDArray[np.int32], NDArray[np.int32]],
         times: NDArray[np.float64],
         steps_before: int,
         threads: int,
@@ -77,13 +101,13 @@ class Integrator:
         """Take the steps that begin at `times`, on the state, periods and generators in place."""
         blocks = arrays[0].shape[1] // BLOCK
         parts = max(1, min(threads, blocks, blocks * BLOCK * len(times) // _WORTH_A_THREAD))
-        shared = (self._constants, self.drive(times), self.noises, self._quick, steps_before)
+        shared = self._constants, times, self.drive(times), self.noises, self._quick, steps_before
         run_together(
             [
                 partial(
                     self._kernel,
                     *arrays,
-                    make_scratch(len(arrays[0])),
+                    make_scratch(arrays[0], self._model.stepping.channels),
                     *shared,
                     blocks * part // parts,
                     blocks * (part + 1) // parts,

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..language.parameters import Values
 from .ensemble import Ensemble
 from .history import History, Record
-from .meter import Meter, drive_period, upcoming
+from .meter import Meter, upcoming
 from .quantities import QUANTITIES, Mark, Span
 from .scenario import Scenario
 from .statistics import Estimate, margin
@@ -176,7 +176,8 @@ class Watcher:
 
     def _restart(self) -> None:
         """Begin a new window. The last one stays on show until time has passed."""
-        ensemble, period = self.ensemble, drive_period(self.ensemble)
+        ensemble = self.ensemble
+        period = ensemble.scenario.definition.period(ensemble.parameters)
         if self._held is None:
             self._meter = Meter(ensemble)
         self._parameters, self._since = ensemble.parameters, ensemble.time

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..language.errors import InputError
 from .ensemble import Ensemble
-from .meter import Meter, drive_period, upcoming
+from .meter import Meter, upcoming
 from .precision import precision, refine, stages
 from .quantities import QUANTITIES, Mark, Span, species
 from .result import Result
@@ -136,7 +136,7 @@ def _run(scenario: Scenario, threads: int | None, samples: int, report: Progress
     advance_to(t_burn)
     changes = [change for change in upcoming(ensemble) if change.time < t_end]
     meter = Meter(ensemble, changes)
-    start, period = meter.now, drive_period(ensemble)
+    start, period = meter.now, ensemble.scenario.definition.period(ensemble.parameters)
     # The two halves whose currents are compared. Under a periodic drive they are whole cycles.
     half = (t_end - t_burn) / 2
     half = (period and math.floor(half / period + 1e-3) * period) or half

@@ -16,14 +16,6 @@ from .statistics import moments
 _GROWTH = 0.1  # the share by which diffusion may grow when the time measured doubles
 
 
-def drive_period(ensemble: Ensemble) -> float:
-    """The period of the drive now in force, or 0 without a periodic one."""
-    p = ensemble.parameters
-    if ensemble.scenario.definition.drive is None or p.get("drive") == "random":
-        return 0.0
-    return p.get("period", 0.0)
-
-
 def upcoming(ensemble: Ensemble) -> Sequence[Change]:
     """The scenario's changes that lie at least a step ahead."""
     changes, soonest = ensemble.scenario.changes, ensemble.time + 0.5001 * ensemble.dt
@@ -41,7 +33,8 @@ class Meter:
             if quantity.sample
         }
         forces = (change.parameters.get("force") for change in changes)
-        if (budget := self._model.depot_budget) and (ensemble.parameters["force"] or any(forces)):
+        budget = self._model.depot.budget if self._model.depot else None
+        if budget and (ensemble.parameters["force"] or any(forces)):
             self._samplers["uptake"] = lambda ensemble, p: budget(p, ensemble.columns())["uptake"]
         self.now = Mark(ensemble.time, ensemble.x, {})
         self._parameters = ensemble.parameters

@@ -154,7 +154,7 @@ QUANTITIES = {
             "load_efficiency",
             "Load efficiency",
             _load_efficiency,
-            lambda model, _: model.depot_budget is not None,
+            lambda model, _: bool(model.depot and model.depot.budget),
         ),
     )
 }

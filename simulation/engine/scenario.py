@@ -9,6 +9,7 @@ from ..language.parameters import METHOD, PARTICLES, SEED, STEP, T_BURN, T_END, 
 from ..language.parsing import words
 from ..models import MODELS
 from ..models.model import Model
+from ..tracks import track_of, with_implied_track
 
 RUN_SETTINGS = {item.name: item for item in (PARTICLES, SEED, METHOD, STEP, T_BURN, T_END)}
 MAX_CHANGES = 20_000
@@ -64,7 +65,7 @@ def _parse_all(given: Values, declared: Iterable[Parameter], model: Model) -> di
     for name in given:
         if name not in known:
             raise _misplaced(name, model, known)
-    return {name: known[name].parse(value) for name, value in given.items()}
+    return with_implied_track({name: known[name].parse(value) for name, value in given.items()})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,14 +119,15 @@ class Scenario:
                 f"t_burn = {self.t_burn:g} leaves no time to measure. "
                 f"Allowed: less than t_end = {self.t_end:g}."
             )
-        if self.method == "euler" and model.euler_step is None:
-            offering = ", ".join(name for name, other in MODELS.items() if other.euler_step)
+        if self.method == "euler" and model.stepping.euler is None:
+            offering = ", ".join(name for name, other in MODELS.items() if other.stepping.euler)
             raise InputError(f"method = 'euler' is for {offering} only, not for {model.name}.")
         values = {**self.parameters, **self.start}
         for change in (Change(0, {}), *self.changes):
             values.update(change.parameters)
+            track_of(values)  # refuses one that is broken
             model.check(values)
-            limit = model.stable_step(values)
+            limit = model.stepping.stable_step(values)
             if self.method != "euler" and self.dt is not None and self.dt > limit:
                 raise InputError(
                     f"dt = {self.dt:g} is too long for this friction. Allowed: up to {limit:g}."
@@ -157,7 +159,7 @@ class Scenario:
         run = {name: given.pop(name) for name in RUN_SETTINGS if name in given}
         if "t_end" in run and self.t_burn is not None and T_END.parse(run["t_end"]) <= self.t_burn:
             run.setdefault("t_burn", None)
-        if model.euler_step is None:
+        if model.stepping.euler is None:
             run.setdefault("method", "default")
         given = _parse_all(given, (*model.parameters, *model.start), model)
         old = self.definition

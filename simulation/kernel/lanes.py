@@ -2,7 +2,8 @@
 
 These numba types are LLVM vectors, so a step written with ordinary operators always runs on
 vector instructions: LLVM splits each vector to fit whichever processor it compiles for. Python
-scalars are narrowed to the vector's 32 bits, which keeps casts out of the physics.
+scalars are narrowed to the vector's 32 bits, which keeps casts out of the physics. Where a
+vector of doubles takes part, everything is widened to it, so one step serves both precisions.
 """
 
 import operator
@@ -12,7 +13,15 @@ from typing import Any, TypeAlias
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.core.typeconv import Conversion
+from numba.extending import (
+    intrinsic,
+    lower_builtin,
+    lower_cast,
+    models,
+    register_model,
+    type_callable,
+)
 
 WIDTH = 32  # two AVX-512 registers, so that one works while the other waits
 
@@ -29,9 +38,19 @@ class Vector(types.Type):
         self.scalar = scalar
         super().__init__(name=f"Vector({scalar})")
 
+    def unify(self, _context: Any, other: Any) -> "Vector | None":
+        """The type of a variable that is given both."""
+        return DOUBLES if {self, other} == {FLOATS, DOUBLES} else None
 
-FLOATS, WORDS, MASK = Vector(types.float32), Vector(types.int32), Vector(types.boolean)
+    def can_convert_to(self, _context: Any, other: Any) -> Conversion | None:
+        """Floats widen by themselves."""
+        return Conversion.promote if (self, other) == (FLOATS, DOUBLES) else None
+
+
+FLOATS, DOUBLES = Vector(types.float32), Vector(types.float64)
+WORDS, MASK = Vector(types.int32), Vector(types.boolean)
 _LLVM = {
+    DOUBLES: ir.VectorType(ir.DoubleType(), WIDTH),
     FLOATS: ir.VectorType(ir.FloatType(), WIDTH),
     WORDS: ir.VectorType(ir.IntType(32), WIDTH),
     MASK: ir.VectorType(ir.IntType(1), WIDTH),
@@ -45,10 +64,25 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, kind, _LLVM[kind])
 
 
-def _spread(context: Any, builder: Any, value: Any, given: Any, wanted: Vector) -> Any:
-    """Copy a scalar into every lane; pass a vector through."""
-    if isinstance(given, Vector):
+@lower_cast(Vector, Vector)
+def _resize(_context: Any, builder: Any, given: Vector, wanted: Vector, value: Any) -> Any:
+    if given == wanted:
         return value
+    return (builder.fpext if wanted == DOUBLES else builder.fptrunc)(value, _LLVM[wanted])
+
+
+def _common(*operands: Any) -> Vector | None:
+    """The vector type in which operands meet, if there is one."""
+    vectors = {kind for kind in operands if isinstance(kind, Vector)}
+    if vectors == {FLOATS, DOUBLES}:
+        return DOUBLES
+    return vectors.pop() if len(vectors) == 1 else None
+
+
+def _spread(context: Any, builder: Any, value: Any, given: Any, wanted: Vector) -> Any:
+    """Copy a scalar into every lane; bring a vector to the wanted precision."""
+    if isinstance(given, Vector):
+        return _resize(context, builder, given, wanted, value)
     empty = ir.Constant(_LLVM[wanted], ir.Undefined)
     scalar = context.cast(builder, value, given, wanted.scalar)
     first = builder.insert_element(empty, scalar, ir.IntType(32)(0))
@@ -57,10 +91,12 @@ def _spread(context: Any, builder: Any, value: Any, given: Any, wanted: Vector) 
 
 def _binary(functions: list[Any], emitters: dict[Vector, Any], result: Vector | None) -> None:
     """Teach numba an operator between two vectors, or between a vector and a scalar."""
+    if FLOATS in emitters:
+        emitters = {**emitters, DOUBLES: emitters[FLOATS]}
 
     def operand_type(*operands: Any) -> Vector | None:
-        vectors = {kind for kind in operands if isinstance(kind, Vector)}
-        return vectors.pop() if len(vectors) == 1 and vectors <= emitters.keys() else None
+        kind = _common(*operands)
+        return kind if kind in emitters else None
 
     def typer(left: Any, right: Any) -> Vector | None:
         kind = operand_type(left, right)
@@ -110,13 +146,21 @@ _binary([min], {FLOATS: _choice("<")}, None)
 _binary([max], {FLOATS: _choice(">")}, None)
 
 
-def _unary(given: Vector, result: Any, emit: Callable[..., Any], function: Any = None) -> Any:
+def _unary(
+    given: Vector,
+    result: Any,
+    emit: Callable[..., Any],
+    function: Any = None,
+    wide_result: Vector = DOUBLES,
+) -> Any:
     """Teach numba a function of one vector; without `function`, make and return a new one."""
 
     def compiled_only(value: Any) -> Any:
         raise TypeError("Vector functions can be called from compiled code only.")
 
     function = function or compiled_only
+    if given == FLOATS:
+        _unary(DOUBLES, wide_result if result == FLOATS else result, emit, function)
     type_callable(function)(lambda _context: lambda value: result if value == given else None)
     lower_builtin(function, given)(lambda _context, builder, _sig, args: emit(builder, *args))
     return function
@@ -125,14 +169,24 @@ def _unary(given: Vector, result: Any, emit: Callable[..., Any], function: Any =
 def _llvm_function(name: str) -> Callable[..., Any]:
     def emit(builder: Any, value: Any) -> Any:
         kind = ir.FunctionType(value.type, [value.type])
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f32")
-        return builder.call(function, [value])
+        full_name = f"llvm.{name}.v{WIDTH}{value.type.element.intrinsic_name}"
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, full_name), [value]
+        )
 
     return emit
 
 
 def _conversion(name: str, target: Vector) -> Callable[..., Any]:
     return lambda builder, value: getattr(builder, name)(value, _LLVM[target])
+
+
+def _narrow(builder: Any, value: Any) -> Any:
+    return value if value.type == _LLVM[FLOATS] else builder.fptrunc(value, _LLVM[FLOATS])
+
+
+def _float_bits(builder: Any, value: Any) -> Any:
+    return builder.bitcast(_narrow(builder, value), _LLVM[WORDS])
 
 
 def _as_integer(builder: Any, mask: Any) -> Any:
@@ -149,8 +203,9 @@ sqrt = _unary(FLOATS, FLOATS, _llvm_function("sqrt"))
 floor = _unary(FLOATS, FLOATS, _llvm_function("floor"))
 to_floats = _unary(WORDS, FLOATS, _conversion("sitofp", FLOATS))
 to_words = _unary(FLOATS, WORDS, _conversion("fptosi", WORDS))
-bits_of = _unary(FLOATS, WORDS, _conversion("bitcast", WORDS))
+bits_of = _unary(FLOATS, WORDS, _float_bits)  # always those of single precision
 from_bits = _unary(WORDS, FLOATS, _conversion("bitcast", FLOATS))
+single = _unary(FLOATS, FLOATS, _narrow, wide_result=FLOATS)
 any_lane = _unary(MASK, types.boolean, _any_set)
 lane_bits = _unary(MASK, types.uint32, _as_integer)
 
@@ -158,7 +213,7 @@ lane_bits = _unary(MASK, types.uint32, _as_integer)
 @intrinsic
 def where(_typing: Any, mask: Any, if_true: Any, if_false: Any) -> Any:
     """Choose lane by lane, like `numpy.where`."""
-    kind = WORDS if WORDS in (if_true, if_false) else FLOATS
+    kind = _common(if_true, if_false) or FLOATS
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         first, second = (
@@ -171,10 +226,11 @@ def where(_typing: Any, mask: Any, if_true: Any, if_false: Any) -> Any:
 
 @intrinsic
 def where_each(_typing: Any, mask: Any, if_true: Any, if_false: Any) -> Any:
-    """`where`, for two tuples of vectors."""
+    """`where`, for two tuples of vectors. The result has the types of the first."""
 
     def lower(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        pairs = zip(*(cgutils.unpack_tuple(builder, values) for values in args[1:]), strict=True)
+        others = context.cast(builder, args[2], if_false, if_true)
+        pairs = zip(*(cgutils.unpack_tuple(builder, t) for t in (args[1], others)), strict=True)
         return context.make_tuple(builder, if_true, [builder.select(args[0], *p) for p in pairs])
 
     return if_true(mask, if_true, if_false), lower
@@ -209,7 +265,7 @@ def store(_typing: Any, array: Any, row: Any, column: Any, value: Any) -> Any:
 @intrinsic
 def load_rows(_typing: Any, array: Any, rows: Any, column: Any) -> Any:
     """Read one vector from each of a tuple of rows."""
-    result = types.Tuple([FLOATS] * len(rows))
+    result = types.Tuple([Vector(array.dtype)] * len(rows))
 
     def lower(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         values = [
@@ -230,4 +286,29 @@ def store_rows(_typing: Any, array: Any, rows: Any, column: Any, values: Any) ->
         for row, vector in zip(indices, vectors, strict=True):
             builder.store(vector, _address(context, builder, array, args[0], row, args[2]), align=4)
 
-    return types.none(array, rows, types.intp, types.Tuple([FLOATS] * len(rows))), lower
+    return types.none(
+        array, rows, types.intp, types.Tuple([Vector(array.dtype)] * len(rows))
+    ), lower
+
+
+@intrinsic
+def look_up(_typing: Any, table: Any, rows: Any) -> Any:
+    """Both columns of a table of floats, at a row for each lane. The rows must exist."""
+    result = types.UniTuple(FLOATS, 2)
+
+    def lower(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        # Plain loads of pairs: a processor's gather instruction is often slower.
+        word, pair = ir.IntType(32), ir.IntType(64)
+        data = context.make_array(table)(context, builder, args[0]).data
+        data = builder.bitcast(data, pair.as_pointer())
+        pairs = ir.Constant(ir.VectorType(pair, WIDTH), ir.Undefined)
+        for lane in map(word, range(WIDTH)):
+            row = builder.zext(builder.extract_element(args[1], lane), pair)
+            entry = builder.load(builder.gep(data, [row]), align=4)
+            pairs = builder.insert_element(pairs, entry, lane)
+        both = builder.bitcast(pairs, ir.VectorType(ir.FloatType(), 2 * WIDTH))
+        picks = (ir.Constant(_LLVM[WORDS], list(range(at, 2 * WIDTH, 2))) for at in (0, 1))
+        columns = [builder.shuffle_vector(both, both, pick) for pick in picks]
+        return context.make_tuple(builder, result, columns)
+
+    return result(table, rows), lower

@@ -1,10 +1,8 @@
 """The stepping loop that every model shares."""
 
-import inspect
 import types
 from collections import namedtuple
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,8 +36,8 @@ class Forcing(NamedTuple):
     """What acts on the particles during one step."""
 
     drive: float  # the model's function of time
-    noise: Floats  # standard normal numbers
-    second_noise: Floats  # more of them, for a model that asks for two
+    time: float  # at which the step begins
+    noise: tuple[Floats, ...]  # for each channel, numbers of mean 0 and variance 1
 
 
 class Batch(NamedTuple):
@@ -49,19 +47,24 @@ class Batch(NamedTuple):
     periods: NDArray[np.int32]
     noise: NDArray[np.float32]
     rows: int
+    channels: int
     start: int
 
 
 def aligned_zeros(rows: int, columns: int, dtype: Any) -> NDArray[Any]:
-    """An array of 32-bit items whose vectors do not straddle cache lines."""
+    """An array whose vectors do not straddle cache lines."""
     flat = np.zeros(rows * columns + WIDTH, dtype)
-    skip = -flat.ctypes.data % 64 // 4
+    skip = -flat.ctypes.data % 64 // flat.itemsize
     return flat[skip : skip + rows * columns].reshape(rows, columns)
 
 
-def make_scratch(rows: int) -> tuple[NDArray[np.float32], NDArray[np.int32]]:
-    """One thread's working memory, for a state of so many rows."""
-    return aligned_zeros(4 + rows, BLOCK, np.float32), aligned_zeros(3, BLOCK, np.int32)
+def make_scratch(state: NDArray[Any], channels: int) -> tuple[NDArray[Any], ...]:
+    """One thread's working memory: noise, spare state, and whole numbers."""
+    return (
+        aligned_zeros(2 * channels, BLOCK, np.float32),
+        aligned_zeros(len(state), BLOCK, state.dtype),
+        aligned_zeros(3, BLOCK, np.int32),
+    )
 
 
 @inline
@@ -78,20 +81,21 @@ _step: Any = None
 _quick_step: Any = None
 _Constants: Any = None
 _FIELD_ROWS: tuple[int, ...] = ()
+_NOISE_ROWS: tuple[int, ...] = ()
 
 
 @inline
 def _no_quick_step(p: Any, forcing: Forcing, *state: Any) -> tuple[Mask, Any]:
-    return forcing.noise > 0.0, state
+    return forcing.noise[0] > 0.0, state
 
 
 @inline
-def _read(batch: Batch, rows: tuple[int, ...], drive: float, lane: int) -> tuple[Any, ...]:
+def _read(batch: Batch, rows: Any, now: tuple[float, float], lane: int) -> tuple[Any, ...]:
     """The arguments of a step, after the constants, for one vector of a batch."""
     at = batch.start + lane
-    forcing = Forcing(drive, load(batch.noise, 0, lane), load(batch.noise, 1, lane))
+    forcing = Forcing(now[0], now[1], load_rows(batch.noise, rows[1], lane))
     x = Position(load(batch.state, 0, at), load(batch.periods, 0, at))
-    return (forcing, x) + load_rows(batch.state, rows, at)  # noqa: RUF005 - numba needs the +
+    return (forcing, x) + load_rows(batch.state, rows[0], at)  # noqa: RUF005 - numba needs the +
 
 
 @inline
@@ -110,7 +114,8 @@ def _gather(block: Batch, doubts: NDArray[np.uint32], lanes: NDArray[Any], spare
         for row in range(block.rows):
             spare.state[row, slot] = block.state[row, at]
         spare.periods[0, slot] = block.periods[0, at]
-        spare.noise[0, slot], spare.noise[1, slot] = block.noise[0, lane], block.noise[1, lane]
+        for row in range(block.channels):
+            spare.noise[row, slot] = block.noise[row, lane]
     return count
 
 
@@ -131,8 +136,9 @@ def _advance(
     state: NDArray[np.float32],
     periods: NDArray[np.int32],
     generators: NDArray[np.int32],
-    scratch: tuple[NDArray[np.float32], NDArray[np.int32]],
-    constants: tuple[float, ...],
+    scratch: tuple[NDArray[Any], ...],
+    constants: tuple[Any, ...],
+    times: NDArray[np.float64],
     drive: NDArray[np.float32],
     noises: int,
     quick: bool,
@@ -146,18 +152,19 @@ def _advance(
     which that fails keep their state, are gathered into a vector, and take the full step there.
     """
     p = _Constants(*constants)
-    rows = 1 + len(_FIELD_ROWS)
-    floats, whole = scratch
-    noise, spare = floats[:2], Batch(floats[4:], whole[:1], floats[2:4], rows, 0)
+    rows, channels, layout = 1 + len(_FIELD_ROWS), len(_NOISE_ROWS), (_FIELD_ROWS, _NOISE_ROWS)
+    floats, spare_state, whole = scratch
+    noise = floats[:channels]
+    spare = Batch(spare_state, whole[:1], floats[channels:], rows, channels, 0)
     doubts, lanes = whole[1, : BLOCK // WIDTH].view(np.uint32), whole[2].view(np.uint32)
     for number in range(first_block, end_block):
-        block = Batch(state, periods, noise, rows, number * BLOCK)
+        block = Batch(state, periods, noise, rows, channels, number * BLOCK)
         for index in range(len(drive)):
             fill_normal(noise, noises, generators, number)
-            batch, count = block, BLOCK
+            batch, count, now = block, BLOCK, (drive[index], times[index])
             if quick:
                 for lane in range(0, BLOCK, WIDTH):
-                    before = _read(block, _FIELD_ROWS, drive[index], lane)
+                    before = _read(block, layout, now, lane)
                     doubt, after = _quick_step(p, *before)
                     doubts[lane // WIDTH] = lane_bits(doubt)
                     at = block.start + lane
@@ -165,7 +172,7 @@ def _advance(
                     store_rows(state, _FIELD_ROWS, at, where_each(doubt, before[2:], after[1:]))
                 batch, count = spare, _gather(block, doubts, lanes, spare)
             for lane in range(0, count, WIDTH):
-                after = _step(p, *_read(batch, _FIELD_ROWS, drive[index], lane))
+                after = _step(p, *_read(batch, layout, now, lane))
                 store(batch.state, 0, batch.start + lane, after[0].phase)
                 store(batch.periods, 0, batch.start + lane, after[0].periods)
                 store_rows(batch.state, _FIELD_ROWS, batch.start + lane, after[1:])
@@ -175,20 +182,23 @@ def _advance(
                 _flush(state, block.start)
 
 
-def build_kernel(step: Any, quick_step: Any, constant_names: Sequence[str], fields: int) -> Kernel:
+def build_kernel(
+    step: Any,
+    quick_step: Any,
+    constant_names: Sequence[str],
+    fields: int,
+    channels: int,
+    identity: str = "",
+) -> Kernel:
     """The loop around one model's step; it compiles, or loads from the cache, on first call."""
     own = {
         "_step": step,
         "_quick_step": quick_step or _no_quick_step,
         "_Constants": namedtuple("Constants", constant_names),
         "_FIELD_ROWS": tuple(range(1, fields + 1)),
+        "_NOISE_ROWS": tuple(range(channels)),
     }
     kernel = types.FunctionType(_advance.__code__, globals() | own)
-    source = Path(inspect.getfile(step.py_func))
-    if not source.is_file():  # typed into a notebook: there is nothing to key a cache on
-        return compiled(kernel, cache=False)
-    package = Path(__file__).parent.parent
-    sources = {source, *package.glob("kernel/*.py"), *package.glob("models/*.py")}
-    name = f"{source.stem}_{step.__name__}_{fingerprint(sources, *constant_names, str(fields))}"
-    kernel.__name__ = kernel.__qualname__ = name  # numba names its cache file after this
+    digest = fingerprint(kernel, identity, *constant_names)
+    kernel.__name__ = kernel.__qualname__ = f"{step.__name__}_{digest}"  # names the cache file
     return compiled(kernel)

@@ -1,12 +1,12 @@
-"""Motion on the sawtooth, kinks included. Lengths here are fractions of a period."""
+"""Motion along a track, kinks included. Lengths here are fractions of a period."""
 
 from typing import Any, NamedTuple, TypeAlias
 
 from .compiling import inline
-from .lanes import Floats, Mask, Words, any_lane, floor, sqrt, to_words, where
+from .lanes import Floats, Mask, Words, any_lane, floor, look_up, single, sqrt, to_words, where
 
-# A named tuple of floats: the model's numeric parameters, what it derives from them, the step `h`,
-# and the sawtooth's `peak`, `rising_force` and `falling_force`.
+# A named tuple: the model's numeric parameters, what it derives from them, its `table`, the step
+# `h`, and the track. That is `forces` if `curved`, or else `peak`, `rising_force`, `falling_force`.
 Constants: TypeAlias = Any
 
 
@@ -38,6 +38,32 @@ def flank_at(x: Position, p: Constants) -> Flank:
         where(rising, p.rising_force, p.falling_force),
         where(rising, p.falling_force, p.rising_force),
     )
+
+
+@inline
+def _curved_force(phase: Floats, p: Constants) -> Floats:
+    place = phase * len(p.forces)
+    cell = floor(place)
+    start, rise = look_up(p.forces, to_words(cell) & (len(p.forces) - 1))
+    return start + rise * single(place - cell)
+
+
+@inline
+def force_at(phase: Floats, p: Constants) -> Floats:
+    """-U' on any track. The phase may lie in another period."""
+    if p.curved:
+        return _curved_force(phase, p)
+    return where(phase - floor(phase) < p.peak, p.rising_force, p.falling_force)
+
+
+@inline
+def flank_ahead(x: Position, v: Floats, h: float, p: Constants) -> Flank:
+    """The flank for a step with inertia. On a curved track it is the tangent half a step ahead."""
+    flank = flank_at(x, p)
+    if p.curved:
+        force = _curved_force(x.phase + (0.5 * h / p.L) * v, p)
+        return Flank(flank.rising, flank.start, flank.end, force, force)
+    return flank
 
 
 @inline
@@ -99,8 +125,8 @@ def _path(
 def coast(
     x: Position, v: Floats, growth: Floats, push: Floats, p: Constants
 ) -> tuple[Mask, Position, Floats]:
-    """`glide` without the kinks. The mask marks the particles that met one, and so are wrong."""
-    flank = flank_at(x, p)
+    """`glide` within one flank and period. The mask marks those that left it, and so are wrong."""
+    flank = flank_ahead(x, v, p.h, p)
     reach, v, _ = _path(flank, v, growth, push, p.h, p)
     ahead = x.phase + reach
     return (ahead < flank.start) | (ahead > flank.end), Position(ahead, x.periods), v
@@ -111,8 +137,10 @@ def glide(
     x: Position, v: Floats, growth: Floats, push: Floats, h: float, p: Constants
 ) -> tuple[Position, Floats]:
     """Advance x and v over a time h at constant friction, with -U' averaged over the path."""
-    flank = flank_at(x, p)
+    flank = flank_ahead(x, v, h, p)
     reach, v, bend = _path(flank, v, growth, push, h, p)
+    if p.curved:
+        return moved(x, reach), v
     ahead = x.phase + reach
     crosses = (ahead < flank.start) | (ahead > flank.end)
     if not any_lane(crosses):
@@ -138,3 +166,11 @@ def creep(
     crosses = abs(excess) > 0.0
     onward = where(crosses, excess * max(next_velocity / velocity, 0.0), 0.0)
     return moved(x, within + onward), crosses
+
+
+@inline
+def heun(x: Position, height: Any, push: Floats, p: Constants) -> Position:
+    """Advance dx/dt = -height U' + push on a curved track, to second order."""
+    guess = (p.h / p.L) * (height * _curved_force(x.phase, p) + push)
+    again = (p.h / p.L) * (height * _curved_force(x.phase + guess, p) + push)
+    return moved(x, 0.5 * (guess + again))

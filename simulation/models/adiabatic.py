@@ -3,9 +3,9 @@
 from ..language import parameters as shared
 from ..language.errors import InputError
 from ..language.parameters import Values
-from . import pumped
-from .inertia import friction_step
-from .model import Columns, Model
+from ..tracks import SHAPE
+from . import inertia, pumped
+from .model import Columns, Depot, Model, State
 
 _SMALLEST_LEAK = 1e-9  # stands in for c = 0, where the friction is singular at v = 0
 
@@ -25,6 +25,15 @@ def _check(p: Values) -> None:
 
 def _observe(p: Values, columns: Columns) -> Columns:
     return {"e": p["q0"] / (max(p["c"], _SMALLEST_LEAK) + p["d2"] * columns["v"] ** 2)}
+
+
+def _budget(p: Values, columns: Columns) -> dict[str, float]:
+    return {
+        "uptake": p["q0"],
+        "depot_loss": p["c"] * float(columns["e"].mean()),
+        "conversion_loss": 0.0,
+        "depot_energy": 0.0,
+    }
 
 
 MODEL = Model(
@@ -48,22 +57,10 @@ MODEL = Model(
         shared.HEIGHT,
         shared.LENGTH,
         shared.MASS,
+        *SHAPE,
     ),
-    fields=("v",),
-    start=(shared.X_START, shared.X_SPREAD, shared.V_START),
-    step=pumped.step,
-    quick_step=pumped.quick_step,
-    quick_holds=lambda p, h: pumped.quick_holds(p, h, _friction(p)["pump"]),
-    derive=lambda p, _: _friction(p),
-    accurate_step=lambda p: pumped.accurate_step(p, **_friction(p)),
-    stable_step=friction_step,
     check=_check,
-    observe=_observe,
-    depot_budget=lambda p, columns: {
-        "uptake": p["q0"],
-        "depot_loss": p["c"] * float(columns["e"].mean()),
-        "conversion_loss": 0.0,
-        "depot_energy": 0.0,
-    },
-    as_depot=lambda p: {**p, "mu": 0.0, "eta": 1.0},
+    state=State(fields=("v",), start=inertia.START, observe=_observe),
+    stepping=pumped.stepping(_friction),
+    depot=Depot(equivalent=lambda p: {**p, "mu": 0.0, "eta": 1.0}, budget=_budget),
 )

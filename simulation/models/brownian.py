@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from ..kernel.compiling import inline
 from ..kernel.lanes import Floats, where
 from ..kernel.loop import Forcing
-from ..kernel.motion import Constants, Position, creep, flank_at
+from ..kernel.motion import Constants, Position, creep, flank_at, heun
 from ..language.parameters import FORCE, HEIGHT, LENGTH, Values
-from ..tracks.sawtooth import flank_forces, short_flank
-from .model import Columns
+from ..tracks import track_of
+from .model import Columns, State
 
 TRACK = (FORCE, HEIGHT, LENGTH)
 
@@ -21,27 +21,38 @@ TRACK = (FORCE, HEIGHT, LENGTH)
 @inline
 def thermal_velocity(p: Constants, forcing: Forcing) -> Floats:
     """sqrt(2 D) xi, held constant during the step."""
-    return math.sqrt(2.0 * p.D / p.h) * forcing.noise
+    return math.sqrt(2.0 * p.D / p.h) * forcing.noise[0]
 
 
 @inline
 def slide(x: Position, height: Any, push: Floats, p: Constants) -> Position:
     """Advance dx/dt = -height U' + force + push."""
-    flank = flank_at(x, p)
     push = push + p.force
+    if p.curved:
+        return heun(x, height, push, p)
+    flank = flank_at(x, p)
     return creep(x, flank, height * flank.force + push, height * flank.next_force + push, p)[0]
 
 
 def creeping_step(p: Values, speed: float, diffusion: float) -> float:
     """A step in which neither drift nor diffusion covers much of a flank."""
-    flank = short_flank(p)
+    flank = track_of(p).feature
     return min(0.05, 0.02 * flank / (speed + 1e-9), 0.002 * flank**2 / (diffusion + 1e-9))
 
 
 def sliding_step(p: Values, push: float, diffusion: float, drive_time: float) -> float:
     """An accurate step for `slide`, under a drive of strength `push` and time `drive_time`."""
-    speed = max(abs(force) for force in flank_forces(p)) + abs(p["force"]) + push
-    return min(creeping_step(p, speed, diffusion), drive_time / 100)
+    track = track_of(p)
+    speed = track.steepest + abs(p["force"]) + push
+    step = min(creeping_step(p, speed, diffusion), drive_time / 100)
+    return min(step, 0.1 / track.curvature) if track.curvature else step
+
+
+def finest_change(p: Values, h: float) -> float:
+    """`Stepping.finest_change` for x, and for a smooth random drive."""
+    # Noise makes rounding err to both sides alike, so a far smaller change will do.
+    x = 30 * math.sqrt(2 * p["D"] * h) / p["L"]
+    return min(x, 30 * math.sqrt(2 * h / p["tau"])) if "tau" in p else x
 
 
 def cycle_angle(p: Values, times: NDArray[np.float64], h: float) -> NDArray[np.float64]:
@@ -52,10 +63,13 @@ def cycle_angle(p: Values, times: NDArray[np.float64], h: float) -> NDArray[np.f
 # Each particle has its own random drive z, of unit variance and correlation exp(-t / tau).
 
 
-def begin_random_drive(p: Values, phase: NDArray[Any], random: np.random.Generator) -> Columns:
+def _begin_random_drive(p: Values, phase: NDArray[Any], random: np.random.Generator) -> Columns:
     """Start z in its stationary distribution."""
     z = random.standard_normal(len(phase))
     return {"z": z if p["drive"] == "ou" else np.where(z > 0, 1.0, -1.0)}
+
+
+RANDOM_DRIVE = State(fields=("z",), begin=_begin_random_drive)
 
 
 def random_drive_constants(p: Values, h: float) -> dict[str, float]:
@@ -73,5 +87,5 @@ def random_drive_constants(p: Values, h: float) -> dict[str, float]:
 def next_drive(z: Floats, forcing: Forcing, p: Constants) -> Floats:
     """z one step later: an Ornstein-Uhlenbeck process, or a sign that flips at random."""
     if p.smooth:
-        return z + (p.renewed * forcing.second_noise - p.forgotten * z)
-    return where((z > 0.0) ^ (forcing.second_noise < p.flip_below), 1.0, -1.0)
+        return z + (p.renewed * forcing.noise[1] - p.forgotten * z)
+    return where((z > 0.0) ^ (forcing.noise[1] < p.flip_below), 1.0, -1.0)

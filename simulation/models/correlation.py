@@ -5,9 +5,10 @@ from ..kernel.lanes import Floats
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position
 from ..language.parameters import ASYMMETRY, MEMORY, NOISE, Parameter
+from ..tracks import SHAPE
 from . import brownian
 from .brownian import next_drive, slide, thermal_velocity
-from .model import Model
+from .model import Model, Stepping
 
 
 @inline
@@ -33,11 +34,15 @@ MODEL = Model(
         Parameter("amplitude", "A", "Random force strength", 1.5, 0, 10),
         MEMORY,
         *brownian.TRACK,
+        *SHAPE,
     ),
-    fields=("z",),
-    step=step,
-    begin=brownian.begin_random_drive,
-    derive=brownian.random_drive_constants,
-    noises=lambda _: 2,
-    accurate_step=lambda p: brownian.sliding_step(p, p["amplitude"], p["D"], p["tau"]),
+    state=brownian.RANDOM_DRIVE,
+    stepping=Stepping(
+        step=step,
+        accurate_step=lambda p: brownian.sliding_step(p, p["amplitude"], p["D"], p["tau"]),
+        finest_change=brownian.finest_change,
+        derive=brownian.random_drive_constants,
+        channels=2,
+        noises=lambda _: 2,
+    ),
 )

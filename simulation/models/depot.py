@@ -3,18 +3,25 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from ..kernel.compiling import inline
 from ..kernel.lanes import Floats, Mask, any_lane, floor, sqrt, where
 from ..kernel.loop import Forcing
-from ..kernel.motion import Constants, Position, coast, either, flank_at, glide, moved
+from ..kernel.motion import Constants, Position, coast, either, force_at, glide, moved
 from ..language import parameters as shared
 from ..language.parameters import Parameter, Values
-from .inertia import SUBSTEPS, friction_step, growth_factor, mechanical_step, push
-from .model import Columns, Model
+from ..tracks import SHAPE
+from .inertia import (
+    START,
+    SUBSTEPS,
+    finest_change,
+    friction_step,
+    growth_factor,
+    mechanical_step,
+    push,
+)
+from .model import Columns, Depot, Model, Shortcut, State, Stepping
 
-State = tuple[Position, Floats, Floats]
+Particle = tuple[Position, Floats, Floats]
 
 # A step is stiff if the velocity grows by more than this exponent, or the exponent itself moves
 # by more than the second figure within half of the step.
@@ -73,7 +80,7 @@ def _convert(v: Floats, e: Floats, h: float, p: Constants) -> tuple[Floats, Floa
 
 
 @inline
-def _stiff_step(p: Constants, force: Floats, x: Position, v: Floats, e: Floats) -> State:
+def _stiff_step(p: Constants, force: Floats, x: Position, v: Floats, e: Floats) -> Particle:
     """A step for a depot that empties in a burst. No part of it can create energy."""
     h = p.h / SUBSTEPS
     for _ in range(SUBSTEPS):
@@ -86,7 +93,7 @@ def _stiff_step(p: Constants, force: Floats, x: Position, v: Floats, e: Floats) 
 
 
 @inline
-def step(p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats) -> State:
+def step(p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats) -> Particle:
     """Half a step of the depot, a step of the motion, half a step of the depot: second order."""
     force = push(p, forcing)
     e_half = _relax(e, _uptake(x, p), v, p.h / 2, p)
@@ -103,7 +110,7 @@ def step(p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats) -> S
 @inline
 def quick_step(
     p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats
-) -> tuple[Mask, State]:
+) -> tuple[Mask, Particle]:
     """`step` for uniform uptake, no kink and no stiffness."""
     first_drain = _drain(v, p.h / 2, p)
     e_half = _relax_gently(e, first_drain, p.h / 2, p)
@@ -121,9 +128,9 @@ def _quick_holds(p: Values, h: float) -> bool:
 
 
 @inline
-def euler_step(p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats) -> State:
+def euler_step(p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats) -> Particle:
     """Euler-Maruyama: first order, blind to the kinks, and unstable at large steps."""
-    force = (p.eta * p.d2 * e - p.gamma0) * v + flank_at(x, p).force + push(p, forcing)
+    force = (p.eta * p.d2 * e - p.gamma0) * v + force_at(x.phase, p) + push(p, forcing)
     gain = _uptake(x, p) - (p.c + p.d2 * v * v) * e
     return moved(x, (p.h / p.L) * v), v + (p.h / p.m) * force, e + (p.h / p.mu) * gain
 
@@ -134,14 +141,21 @@ def _accurate_step(p: Values) -> float:
     return min(mechanical_step(p, p["eta"] * p["q0"]), 0.2 / (exchange + 1e-9))
 
 
-def _budget(p: Values, columns: Columns) -> dict[str, float]:
+def _finest_change(p: Values, h: float) -> float:
+    power = p["eta"] * p["q0"] * p["patch_width"]
+    cruising = max(power / p["gamma0"] - p["c"] / p["d2"], 0.0) if p["d2"] else 0.0
+    drain = p["c"] + p["d2"] * (cruising + p["D"] / (p["m"] * p["gamma0"]))
+    return min(finest_change(p, h, cruising), drain * h / p["mu"])
+
+
+def _budget(p: Values, columns: Columns) -> dict[str, Any]:
     v, e = columns["v"], columns["e"]
     fed = (
         (columns["phase"] - p["patch_start"]) % 1 <= p["patch_width"] if p["patch_width"] < 1 else 1
     )
     mean_e = float(e.mean())
     return {
-        "uptake": p["q0"] * float(np.mean(fed)),
+        "uptake": p["q0"] * fed,
         "depot_loss": p["c"] * mean_e,
         "conversion_loss": (1 - p["eta"]) * p["d2"] * float((v * v * e).mean()),
         "depot_energy": p["mu"] * mean_e,
@@ -172,15 +186,16 @@ MODEL = Model(
         Parameter("eta", "η", "Conversion efficiency", 1.0, 0, 1),
         Parameter("patch_start", "x₁/L", "Feeding patch start", 0.0, 0, 1),
         Parameter("patch_width", "w/L", "Feeding patch width", 1.0, 0.01, 1),
+        *SHAPE,
     ),
-    fields=("v", "e"),
-    start=(shared.X_START, shared.X_SPREAD, shared.V_START, shared.E_START),
-    step=step,
-    quick_step=quick_step,
-    quick_holds=_quick_holds,
-    euler_step=euler_step,
-    accurate_step=_accurate_step,
-    stable_step=friction_step,
-    depot_budget=_budget,
-    as_depot=lambda p: p,
+    state=State(fields=("v", "e"), start=(*START, shared.E_START)),
+    stepping=Stepping(
+        step=step,
+        accurate_step=_accurate_step,
+        stable_step=friction_step,
+        finest_change=_finest_change,
+        shortcut=Shortcut(quick_step, _quick_holds),
+        euler=euler_step,
+    ),
+    depot=Depot(equivalent=lambda p: p, budget=_budget),
 )

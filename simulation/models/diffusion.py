@@ -7,9 +7,10 @@ from ..kernel.lanes import Floats
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position
 from ..language.parameters import ASYMMETRY, MEMORY, NOISE, PERIOD, Parameter, Values
+from ..tracks import SHAPE
 from . import brownian
 from .brownian import next_drive, slide, thermal_velocity
-from .model import Model
+from .model import Drive, Model, Stepping
 
 
 @inline
@@ -46,13 +47,22 @@ MODEL = Model(
         Parameter("drive", "", "Random force z(t)", "none", choices=("none", "ou", "dichotomous")),
         Parameter("z_amplitude", "|z|", "Random force strength", 1.0, 0, 10),
         MEMORY,
+        *SHAPE,
     ),
     main=4,
-    fields=("z",),
-    step=step,
-    begin=brownian.begin_random_drive,
-    derive=lambda p, h: {**brownian.random_drive_constants(p, h), "random_force": _random_force(p)},
-    noises=lambda p: 2 if _random_force(p) else int(p["D"] > 0),
-    drive=lambda p, times, h: 1 + p["amplitude"] * np.sin(brownian.cycle_angle(p, times, h)),
-    accurate_step=_accurate_step,
+    state=brownian.RANDOM_DRIVE,
+    stepping=Stepping(
+        step=step,
+        accurate_step=_accurate_step,
+        finest_change=brownian.finest_change,
+        derive=lambda p, h: {
+            **brownian.random_drive_constants(p, h),
+            "random_force": _random_force(p),
+        },
+        channels=2,
+        noises=lambda p: 2 if _random_force(p) else int(p["D"] > 0),
+    ),
+    drive=Drive(
+        value=lambda p, times, h: 1 + p["amplitude"] * np.sin(brownian.cycle_angle(p, times, h))
+    ),
 )

@@ -1,22 +1,24 @@
 """A depot held at e0, converted with an efficiency that falls with speed."""
 
+from typing import Any
+
 from ..language import parameters as shared
 from ..language.parameters import Parameter, Values
-from . import pumped
-from .inertia import friction_step
-from .model import Columns, Model
+from ..tracks import SHAPE
+from . import inertia, pumped
+from .model import Columns, Depot, Model, State
 
 
 def _friction(p: Values) -> dict[str, float]:
     return {"pump": p["eta1"] * p["d2"] * p["e0"], "saturation": p["eta2"]}
 
 
-def _budget(p: Values, columns: Columns) -> dict[str, float]:
+def _budget(p: Values, columns: Columns) -> dict[str, Any]:
     squared = columns["v"] ** 2
     drawn = p["d2"] * p["e0"] * squared  # and replaced at once, since the depot stays at e0
     wasted = drawn * (1 - p["eta1"] / (1 + p["eta2"] * squared))
     return {
-        "uptake": float(drawn.mean()),
+        "uptake": drawn,
         "depot_loss": 0.0,
         "conversion_loss": float(wasted.mean()),
         "depot_energy": 0.0,
@@ -49,15 +51,9 @@ MODEL = Model(
         shared.HEIGHT,
         shared.LENGTH,
         shared.MASS,
+        *SHAPE,
     ),
-    fields=("v",),
-    start=(shared.X_START, shared.X_SPREAD, shared.V_START),
-    step=pumped.step,
-    quick_step=pumped.quick_step,
-    quick_holds=lambda p, h: pumped.quick_holds(p, h, _friction(p)["pump"]),
-    derive=lambda p, _: _friction(p),
-    accurate_step=lambda p: pumped.accurate_step(p, **_friction(p)),
-    stable_step=friction_step,
-    depot_budget=_budget,
-    as_depot=_as_depot,
+    state=State(fields=("v",), start=inertia.START),
+    stepping=pumped.stepping(_friction),
+    depot=Depot(equivalent=_as_depot, budget=_budget),
 )

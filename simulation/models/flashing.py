@@ -10,9 +10,10 @@ from ..kernel.lanes import Floats, where
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position
 from ..language.parameters import ASYMMETRY, MEMORY, NOISE, PERIOD, Parameter, Values
+from ..tracks import SHAPE
 from . import brownian
 from .brownian import next_drive, slide, thermal_velocity
-from .model import Columns, Model
+from .model import Columns, Drive, Model, Stepping
 
 
 @inline
@@ -53,16 +54,23 @@ MODEL = Model(
         PERIOD,
         MEMORY,
         *brownian.TRACK,
+        *SHAPE,
     ),
-    fields=("z",),
-    step=step,
-    begin=brownian.begin_random_drive,
-    derive=lambda p, h: {
-        **brownian.random_drive_constants(p, h),
-        "random": float(p["drive"] == "random"),
-    },
-    noises=lambda p: 2 if p["drive"] == "random" else int(p["D"] > 0),
-    drive=_share_on,
-    accurate_step=_accurate_step,
-    landscape=_landscape,
+    state=brownian.RANDOM_DRIVE,
+    stepping=Stepping(
+        step=step,
+        accurate_step=_accurate_step,
+        finest_change=brownian.finest_change,
+        derive=lambda p, h: {
+            **brownian.random_drive_constants(p, h),
+            "random": float(p["drive"] == "random"),
+        },
+        channels=2,
+        noises=lambda p: 2 if p["drive"] == "random" else int(p["D"] > 0),
+    ),
+    drive=Drive(
+        value=_share_on,
+        period=lambda p: p["period"] if p["drive"] == "periodic" else 0.0,
+        landscape=_landscape,
+    ),
 )

@@ -6,16 +6,17 @@ from ..kernel.compiling import inline
 from ..kernel.lanes import Floats
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants
-from ..language.parameters import Values
-from ..tracks.sawtooth import flank_forces, short_flank
+from ..language.parameters import V_START, X_SPREAD, X_START, Values
+from ..tracks import track_of
 
+START = (X_START, X_SPREAD, V_START)
 SUBSTEPS = 6  # of a stiff step
 
 
 @inline
 def push(p: Constants, forcing: Forcing) -> Floats:
     """The outside force plus the random force, which is held constant during the step."""
-    return p.force + math.sqrt(2.0 * p.D / p.h) * forcing.noise
+    return p.force + math.sqrt(2.0 * p.D / p.h) * forcing.noise[0]
 
 
 @inline
@@ -27,18 +28,29 @@ def growth_factor(exponent: Floats) -> Floats:
 
 
 def mechanical_step(p: Values, power: float) -> float:
-    """A step that resolves friction and the flanks, for a motor that delivers `power`."""
-    step = min(0.025, 0.4 * p["m"] / p["gamma0"])
-    if p["U0"] > 0 or p.get("patch_width", 1) < 1:
-        driven = math.sqrt((power + p["D"] / p["m"]) / p["gamma0"] + 2 * p["U0"] / p["m"])
+    """A step that resolves friction and the track, for a motor that delivers `power`."""
+    track, step = track_of(p), min(0.025, 0.4 * p["m"] / p["gamma0"])
+    if track.height > 0 or p.get("patch_width", 1) < 1:
+        driven = math.sqrt((power + p["D"] / p["m"]) / p["gamma0"] + 2 * track.height / p["m"])
         speed = driven + abs(p["force"]) / p["gamma0"]
-        step = min(step, max(0.1 * short_flank(p) / (speed + 1e-9), 1e-3))
-    if p["U0"] > 0:
-        steepest = max(abs(force) for force in flank_forces(p))
-        step = min(step, 0.02 * math.sqrt(p["m"] * short_flank(p) / steepest + 1e-12))
+        step = min(step, max(0.1 * track.feature / (speed + 1e-9), 1e-3))
+    if track.curvature > 0:
+        step = min(step, 0.1 * math.sqrt(p["m"] / track.curvature))
+    elif track.height > 0:
+        step = min(step, 0.02 * math.sqrt(p["m"] * track.feature / track.steepest + 1e-12))
     return step
 
 
 def friction_step(p: Values) -> float:
     """The largest step for which `glide` holds."""
     return p["m"] / p["gamma0"]
+
+
+def finest_change(p: Values, h: float, cruising: float = 0.0) -> float:
+    """`Stepping.finest_change` for x and v, where a motor sustains v^2 = `cruising`.
+
+    Without a motor or noise nothing keeps the speed up, and the answer is 0.
+    """
+    # Noise makes rounding err to both sides alike, so a far smaller change will do.
+    speed = max(math.sqrt(max(cruising, 0.0)), 30 * math.sqrt(p["D"] / (p["m"] * p["gamma0"])))
+    return h * min(speed / p["L"], p["gamma0"] / p["m"])

@@ -1,9 +1,9 @@
-"""What a model declares."""
+"""What a model declares. Throughout, `p` holds the parameters by name, and `h` is the step."""
 
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,58 +12,123 @@ from ..language.parameters import X_SPREAD, X_START, Parameter, Values
 
 # By name, one value a particle: `phase` and the model's fields, or what it derives from them.
 Columns: TypeAlias = Mapping[str, NDArray[Any]]
+# Compiled with `inline`: (constants, forcing, x, *fields) -> (x, *fields).
+Step: TypeAlias = Callable[..., tuple[Any, ...]]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, kw_only=True)
+class State:
+    """What a particle carries besides x."""
+
+    #: Each starts at `<name>_start`, or at 0, unless `begin` says otherwise.
+    fields: tuple[str, ...] = ()
+    start: tuple[Parameter, ...] = (X_START, X_SPREAD)
+    #: (p and start values, phases, random numbers) -> the fields at t = 0.
+    begin: Callable[[Values, NDArray[Any], np.random.Generator], Columns] = lambda *_: {}
+    #: (p, columns) -> further columns, such as `v` and `e` where they are not stored.
+    observe: Callable[[Values, Columns], Columns] = lambda *_: {}
+
+
+class Shortcut(NamedTuple):
+    """A step without branches that serves most particles. It is there for speed alone."""
+
+    #: As a `Step`, but gives (mask, new state). Particles in the mask take the full step instead.
+    #: It must hold all that meet a kink or leave their period.
+    step: Step
+    #: (p, h) -> whether the shortcut applies, and would serve most particles.
+    holds: Callable[[Values, float], bool]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Stepping:
+    """How the kernel advances the equations."""
+
+    step: Step
+    #: The largest h at which `step` is accurate; the engine rounds it down.
+    accurate_step: Callable[[Values], float]
+    #: The largest h that a user may choose.
+    stable_step: Callable[[Values], float] = lambda _: math.inf
+    #: (p, h) -> the least share of itself by which a step moves a variable; for x, the share of
+    #: L. Where single precision would swallow that, the engine takes double precision.
+    finest_change: Callable[[Values, float], float] = lambda *_: 0.0
+    #: (p, h) -> further constants for `step`.
+    derive: Callable[[Values, float], Mapping[str, float]] = lambda *_: {}
+    #: p -> data of two dimensions, which `step` finds as `p.table`.
+    table: Callable[[Values], NDArray[Any]] = lambda _: np.zeros((0, 0))
+    #: The length of `forcing.noise`, and how many of its first entries are drawn. The rest are 0.
+    channels: int = 1
+    noises: Callable[[Values], int] = lambda p: int(p["D"] > 0)
+    shortcut: Shortcut | None = None
+    #: A plain Euler step, offered for teaching.
+    euler: Step | None = None
+    #: For a step that was generated: a text that determines its code, to key the cache on.
+    identity: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Drive:
+    """What rocks, flashes or heats all particles alike."""
+
+    #: (p, the times at which steps begin, h) -> `forcing.drive` for each step.
+    value: Callable[[Values, NDArray[np.float64], float], NDArray[Any]]
+    #: p -> the time after which it repeats; 0 if, at these parameters, nothing does.
+    period: Callable[[Values], float] = lambda p: p["period"] if p.get("amplitude", 1) else 0.0
+    #: (p, its value, columns) -> the factor on U and the force that tilts it, for drawing.
+    landscape: Callable[[Values, float, Columns], tuple[Any, Any]] = lambda p, *_: (1.0, p["force"])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Depot:
+    """How a motor with an energy depot relates to the paper's theory."""
+
+    #: p -> the parameters of the `depot` model that has the same stationary states.
+    equivalent: Callable[[Values], Values]
+    #: (p, columns) -> `uptake`, for each particle or for all alike, and the means of
+    #: `depot_loss`, `conversion_loss` and `depot_energy`.
+    budget: Callable[[Values, Columns], Mapping[str, Any]] | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Model:
-    """Equations of motion on the sawtooth, with all that the engine and the page need of them.
-
-    Every model takes the sawtooth's `a`, `L` and `U0`, and `force`. Below, `p` holds the
-    parameters by name.
-    """
+    """Equations of motion on a track. Every model takes `force` and the track's parameters."""
 
     name: str
     title: str
     summary: str
     equations: tuple[str, ...]  # TeX
-    parameters: tuple[Parameter, ...]  # the first `main` are always on show
-    #: Compiled with `inline`: (constants, forcing, x, *fields) -> (x, *fields).
-    step: Callable[..., tuple[Any, ...]]
-    #: The largest step at which the model is accurate; the engine rounds it down.
-    accurate_step: Callable[[Values], float]
-    main: int = 5
-    #: What a particle carries besides x. Each starts at `<name>_start` unless `begin` says so.
-    fields: tuple[str, ...] = ()
-    start: tuple[Parameter, ...] = (X_START, X_SPREAD)
-    #: (p and start values, phases, random numbers) -> the fields at t = 0.
-    begin: Callable[[Values, NDArray[Any], np.random.Generator], Columns] = lambda *_: {}
-    #: (p, step) -> further constants for `step`.
-    derive: Callable[[Values, float], Mapping[str, float]] = lambda *_: {}
-    #: How many normal numbers a particle draws in a step: 0, 1 or 2.
-    noises: Callable[[Values], int] = lambda p: int(p["D"] > 0)
-    #: (p, the times at which steps begin, step) -> `forcing.drive` for each step.
-    drive: Callable[[Values, NDArray[np.float64], float], NDArray[Any]] | None = None
-    #: The largest step that a user may choose.
-    stable_step: Callable[[Values], float] = lambda _: math.inf
+    parameters: tuple[Parameter, ...]
+    main: int = 5  # so many of the first parameters are always on show
     #: Raises InputError for parameters and start values that do not go together.
     check: Callable[[Values], None] = lambda _: None
-    #: (p, columns) -> `v` and `e`, where the model has them without storing them.
-    observe: Callable[[Values, Columns], Columns] = lambda *_: {}
-    #: (p, drive, columns) -> the factor on U and the force that tilts it, for drawing.
-    landscape: Callable[[Values, float, Columns], tuple[Any, Any]] = lambda p, *_: (1.0, p["force"])
-    #: (p, columns) -> mean `uptake`, `depot_loss`, `conversion_loss` and `depot_energy`.
-    depot_budget: Callable[[Values, Columns], Mapping[str, float]] | None = None
-    #: p -> the parameters of the depot model that has the same stationary states, for the theory.
-    as_depot: Callable[[Values], Values] | None = None
-    #: An optional shortcut without branches, for speed alone: (as `step`) -> (mask, new state).
-    #: The particles in the mask, which must include all that meet a kink, take `step` instead.
-    quick_step: Callable[..., tuple[Any, ...]] | None = None
-    #: (p, step) -> whether `quick_step` applies, and would serve most particles.
-    quick_holds: Callable[[Values, float], bool] = lambda *_: False
-    #: A plain Euler step with the signature of `step`, offered for teaching.
-    euler_step: Callable[..., tuple[Any, ...]] | None = None
+    state: State = State()
+    stepping: Stepping
+    drive: Drive | None = None
+    depot: Depot | None = None
 
     @property
     def defaults(self) -> dict[str, Any]:
         """Each parameter's default, by name."""
         return {parameter.name: parameter.default for parameter in self.parameters}
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        """The variables that a particle stores besides x."""
+        return self.state.fields
+
+    @property
+    def start(self) -> tuple[Parameter, ...]:
+        """The settings that say how particles start."""
+        return self.state.start
+
+    def period(self, p: Values) -> float:
+        """The period of the drive; 0 if nothing drives the particles periodically."""
+        return self.drive.period(p) if self.drive else 0.0
+
+    def landscape(self, p: Values, drive: float, columns: Columns) -> tuple[Any, Any]:
+        """The factor on U and the force that tilts it, for all particles or for each."""
+        return self.drive.landscape(p, drive, columns) if self.drive else (1.0, p["force"])
+
+    # Read by the page until it asks the parts themselves.
+    as_depot = property(lambda self: self.depot and self.depot.equivalent)
+    depot_budget = property(lambda self: self.depot and self.depot.budget)
+    euler_step = property(lambda self: self.stepping.euler)

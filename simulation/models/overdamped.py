@@ -1,5 +1,6 @@
 """The depot model without inertia: each particle moves at a stationary velocity of its flank."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,10 +13,12 @@ from ..kernel.motion import Constants, Position, creep, flank_at
 from ..language import parameters as shared
 from ..language.errors import InputError
 from ..language.parameters import Values
-from ..studies.theory import stationary_velocities
+from ..tracks import SHAPE, track_of
 from ..tracks.sawtooth import peak_phase, total_forces
 from .brownian import creeping_step, thermal_velocity
-from .model import Columns, Model
+from .inertia import START
+from .model import Columns, Depot, Model, State, Stepping
+from .stationary import stationary_velocities
 
 _SMALLEST_FORCE = 0.01  # under noise; the prefactor v / F diverges as the force vanishes
 
@@ -90,12 +93,23 @@ def _accurate_step(p: Values) -> float:
     return creeping_step(p, speed, p["D"] * max(gait.prefactor for gait in gaits) ** 2)
 
 
+def _finest_change(p: Values, h: float) -> float:
+    kick = 30 * math.sqrt(2 * p["D"] * h)  # see `brownian.finest_change`
+    reaches = (max(abs(gait.velocity) * h, gait.prefactor * kick) for gait in _gaits(p).values())
+    return min(reaches) / p["L"]
+
+
 def _begin(p: Values, phase: NDArray[Any], _random: np.random.Generator) -> Columns:
     downhill = np.where(phase < peak_phase(p), *total_forces(p))
     return {"heading": np.where((p["v_start"] or downhill) > 0, 1.0, -1.0) + 0 * phase}
 
 
 def _check(p: Values) -> None:
+    if not track_of(p).straight:
+        raise InputError(
+            f"The overdamped model is a theory of straight flanks, and track = '{p['track']}' is "
+            "curved. Allowed: the sawtooth, or the depot model on this track."
+        )
     if p["D"] > 0 and min(abs(force) for force in total_forces(p)) < _SMALLEST_FORCE:
         raise InputError(
             f"U0 = {p['U0']:g} with force = {p['force']:g} leaves a flank level, where the "
@@ -135,14 +149,12 @@ MODEL = Model(
         shared.HEIGHT,
         shared.LENGTH,
         shared.DEPOT_TIME,
+        *SHAPE,
     ),
-    fields=("heading",),
-    start=(shared.X_START, shared.X_SPREAD, shared.V_START),
-    step=step,
-    derive=_derive,
-    begin=_begin,
-    accurate_step=_accurate_step,
     check=_check,
-    observe=_observe,
-    as_depot=_as_depot,
+    state=State(fields=("heading",), start=START, begin=_begin, observe=_observe),
+    stepping=Stepping(
+        step=step, accurate_step=_accurate_step, finest_change=_finest_change, derive=_derive
+    ),
+    depot=Depot(equivalent=_as_depot),
 )

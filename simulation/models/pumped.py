@@ -1,13 +1,15 @@
 """The step for friction gamma0 - pump / (1 + saturation v^2), which two reductions share."""
 
 import math
+from collections.abc import Callable
 
 from ..kernel.compiling import inline
 from ..kernel.lanes import Floats, Mask, any_lane, sqrt, where
 from ..kernel.loop import Forcing
-from ..kernel.motion import Constants, Position, coast, either, flank_at, glide
+from ..kernel.motion import Constants, Position, coast, either, flank_ahead, glide
 from ..language.parameters import Values
-from .inertia import SUBSTEPS, growth_factor, mechanical_step, push
+from .inertia import SUBSTEPS, finest_change, friction_step, growth_factor, mechanical_step, push
+from .model import Shortcut, Stepping
 
 _STIFF_GROWTH = 0.5
 _SMALLEST_STEP = 0.002  # below this, stiff steps take over near v = 0
@@ -21,7 +23,7 @@ def _growth(v: Floats, p: Constants) -> Floats:
 
 @inline
 def _midpoint_growth(x: Position, v: Floats, force: Floats, p: Constants) -> Floats:
-    kick = _growth(v, p) * v + (p.h / p.m) * (flank_at(x, p).force + force)
+    kick = _growth(v, p) * v + (p.h / p.m) * (flank_ahead(x, v, p.h, p).force + force)
     return _growth(v + 0.5 * kick, p)
 
 
@@ -61,15 +63,29 @@ def quick_step(
     return crosses, (x, v)
 
 
-def quick_holds(p: Values, h: float, pump: float) -> bool:
-    """Whether no velocity makes a step stiff."""
-    return pump * h / p["m"] <= _STIFF_GROWTH
-
-
-def accurate_step(p: Values, pump: float, saturation: float) -> float:
+def _accurate_step(p: Values, pump: float, saturation: float) -> float:
     """A step that also resolves the negative friction around v = 0."""
     if pump == 0:
         return mechanical_step(p, 0.0)
     noise_width = p["m"] ** 2 / (saturation * p["D"]) if p["D"] > 0 else math.inf
     resolved = min(0.2 * p["m"] / pump, 0.05 * noise_width)
     return min(mechanical_step(p, pump / saturation), max(resolved, _SMALLEST_STEP * p["m"]))
+
+
+def stepping(friction: Callable[[Values], dict[str, float]]) -> Stepping:
+    """How to advance a model whose `pump` and `saturation` are given by `friction`."""
+
+    def cruising(p: Values) -> float:
+        law = friction(p)
+        return (law["pump"] / p["gamma0"] - 1) / law["saturation"] if law["pump"] else 0.0
+
+    return Stepping(
+        step=step,
+        accurate_step=lambda p: _accurate_step(p, **friction(p)),
+        stable_step=friction_step,
+        finest_change=lambda p, h: finest_change(p, h, cruising(p)),
+        derive=lambda p, _: friction(p),
+        shortcut=Shortcut(
+            quick_step, lambda p, h: friction(p)["pump"] * h / p["m"] <= _STIFF_GROWTH
+        ),
+    )

@@ -6,9 +6,10 @@ from ..kernel.compiling import inline
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position
 from ..language.parameters import ASYMMETRY, NOISE, PERIOD, Parameter
+from ..tracks import SHAPE
 from . import brownian
 from .brownian import slide, thermal_velocity
-from .model import Model
+from .model import Drive, Model, Stepping
 
 
 @inline
@@ -28,10 +29,16 @@ MODEL = Model(
         Parameter("amplitude", "A", "Rocking force", 1.5, 0, 10),
         PERIOD,
         *brownian.TRACK,
+        *SHAPE,
     ),
     main=4,
-    step=step,
-    drive=lambda p, times, h: -p["amplitude"] * np.cos(brownian.cycle_angle(p, times, h)),
-    accurate_step=lambda p: brownian.sliding_step(p, p["amplitude"], p["D"], p["period"]),
-    landscape=lambda p, drive, _: (1.0, p["force"] + drive),
+    stepping=Stepping(
+        step=step,
+        accurate_step=lambda p: brownian.sliding_step(p, p["amplitude"], p["D"], p["period"]),
+        finest_change=brownian.finest_change,
+    ),
+    drive=Drive(
+        value=lambda p, times, h: -p["amplitude"] * np.cos(brownian.cycle_angle(p, times, h)),
+        landscape=lambda p, drive, _: (1.0, p["force"] + drive),
+    ),
 )

@@ -12,6 +12,7 @@ from ..engine.ensemble import Ensemble
 from ..engine.scenario import Scenario
 from ..language.errors import InputError
 from ..models import MODELS
+from ..tracks import track_of
 
 Array = NDArray[np.float64]
 Check = Callable[[float], None] | None  # called every few milliseconds; may raise to cancel
@@ -39,7 +40,7 @@ class Separatrix(NamedTuple):
 
 def noiseless(scenario: Scenario) -> Scenario:
     """The scenario whose attractors are meant: no noise and no schedule."""
-    if "v" not in MODELS[scenario.model].fields:
+    if "v" not in scenario.definition.fields:
         having = ", ".join(name for name, model in MODELS.items() if "v" in model.fields)
         raise InputError(f"The {scenario.model} model has no phase space. Allowed: {having}.")
     return replace(scenario, changes=()).with_settings(D=0)
@@ -47,9 +48,10 @@ def noiseless(scenario: Scenario) -> Scenario:
 
 def typical_speed(scenario: Scenario) -> float:
     """A generous measure of how fast particles move without noise."""
-    as_depot = MODELS[scenario.model].as_depot
-    p = as_depot(scenario.parameters) if as_depot else {**scenario.parameters, "q0": 0, "eta": 0}
-    falling = min(math.sqrt(2 * p["U0"] / p["m"]), p["U0"] / p["L"] / p["gamma0"] * 3)
+    depot, p = scenario.definition.depot, scenario.parameters
+    height = track_of(p).height
+    p = depot.equivalent(p) if depot else {**p, "q0": 0, "eta": 0}
+    falling = min(math.sqrt(2 * height / p["m"]), height / p["L"] / p["gamma0"] * 3)
     cruising = math.sqrt(p["eta"] * p["q0"] / p["gamma0"]) + abs(p["force"]) / p["gamma0"]
     return max(math.hypot(cruising, falling), 0.05)
 
@@ -57,7 +59,7 @@ def typical_speed(scenario: Scenario) -> float:
 def _launch(scenario: Scenario, x: ArrayLike, v: ArrayLike, e: ArrayLike) -> Ensemble:
     xs, vs, es = (values.ravel() for values in np.broadcast_arrays(x, v, e))
     ensemble = Ensemble(noiseless(scenario).with_settings(particles=len(xs)))
-    ensemble.place(xs, v=vs, **({"e": es} if "e" in MODELS[scenario.model].fields else {}))
+    ensemble.place(xs, v=vs, **({"e": es} if "e" in scenario.definition.fields else {}))
     return ensemble
 
 

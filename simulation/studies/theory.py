@@ -5,56 +5,26 @@ sets m = mu = eta = 1; these functions keep all three. mu = 0 is the adiabatic l
 """
 
 import math
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..language.errors import InputError
 from ..language.parameters import Values
+from ..models.stationary import friction as friction
+from ..models.stationary import motor_power
+from ..models.stationary import stationary_velocities as stationary_velocities
 from ..tracks.sawtooth import peak_phase, total_forces
 
 Regime = Literal["trapped", "left", "right", "both"]
 
 
-class Root(NamedTuple):
-    """A stationary velocity under a constant force."""
-
-    v: float
-    stable: bool
-
-
-def _power(p: Values) -> float:
-    return p["eta"] * p["q0"]
-
-
-def friction(v: ArrayLike, p: Values) -> NDArray[np.float64]:
-    """The friction felt once the depot has settled: gamma0 - eta d2 q0 / (c + d2 v^2)."""
-    drain = p["c"] + p["d2"] * np.asarray(v, dtype=float) ** 2
-    return p["gamma0"] - p["d2"] * _power(p) / np.maximum(drain, 1e-30)
-
-
-def _is_stable(v: float, p: Values) -> bool:
-    """Whether the (v, e) Jacobian has a negative trace and a positive determinant."""
-    drain, damping = p["c"] + p["d2"] * v**2, float(friction(v, p))
-    trace_is_negative = p["mu"] * damping / p["m"] + drain > 0
-    return trace_is_negative and damping * drain + 2 * p["d2"] * v**2 * (p["gamma0"] - damping) > 0
-
-
-def stationary_velocities(force: float, p: Values) -> list[Root]:
-    """The real roots of the paper's cubic under a constant force, in rising order."""
-    gamma0, c, d2 = p["gamma0"], p["c"], p["d2"]
-    if d2 * _power(p) < 1e-12:
-        return [Root(force / gamma0, True)]
-    cubic = [d2 * gamma0, -d2 * force, c * gamma0 - _power(p) * d2, -c * force]
-    roots = np.roots(cubic if c > 0 else cubic[:-1])  # without a leak, e has no rest at v = 0
-    real = sorted(float(root.real) for root in roots if abs(root.imag) <= 1e-9 * abs(root))
-    return [Root(v, _is_stable(v, p)) for v in real]
-
-
 def limit_velocity(force: float, heading: int, p: Values) -> float:
     """The stationary velocity for c -> 0, heading right (+1) or left (-1)."""
-    return (force + heading * math.sqrt(force**2 + 4 * _power(p) * p["gamma0"])) / (2 * p["gamma0"])
+    return (force + heading * math.sqrt(force**2 + 4 * motor_power(p) * p["gamma0"])) / (
+        2 * p["gamma0"]
+    )
 
 
 def prefactors(heading: int, p: Values) -> tuple[float, float]:
@@ -79,9 +49,11 @@ def d2_crit(force: float, p: Values) -> float:
 
     It is a necessary condition on an endless flank; on the sawtooth the onset lies a little higher.
     """
-    if _power(p) < 1e-30:
+    if motor_power(p) < 1e-30:
         return math.inf
-    slowness = (abs(force) + math.sqrt(force**2 + 4 * p["gamma0"] * _power(p))) / (2 * _power(p))
+    slowness = (abs(force) + math.sqrt(force**2 + 4 * p["gamma0"] * motor_power(p))) / (
+        2 * motor_power(p)
+    )
     return p["mu"] / p["m"] * abs(force) * slowness**3
 
 
@@ -98,7 +70,7 @@ def a_crit(p: Values) -> float:
     root = (p["d2"] * p["m"] / p["mu"]) ** (1 / 3)
     # The paper's bracket, multiplied out so that it holds at d2 = 0 too.
     half = p["gamma0"] / 2
-    bracket = _power(p) * root**2 / (half + math.sqrt(half**2 + _power(p) * root**3))
+    bracket = motor_power(p) * root**2 / (half + math.sqrt(half**2 + motor_power(p) * root**3))
     return p["L"] / p["U0"] * (bracket**1.5 + p["force"]) - 1
 
 
@@ -128,6 +100,6 @@ def stationary_density(v: ArrayLike, p: Values) -> NDArray[np.float64]:
         raise InputError("D = 0 has no stationary density. Allowed: D above 0.")
     grid = np.asarray(v, dtype=float)
     drain = np.maximum(p["c"] + p["d2"] * grid**2, 1e-300)
-    pumped = _power(p) * np.log(drain) - p["gamma0"] * (grid - p["force"] / p["gamma0"]) ** 2
+    pumped = motor_power(p) * np.log(drain) - p["gamma0"] * (grid - p["force"] / p["gamma0"]) ** 2
     density = np.exp((pumped - pumped.max()) * p["m"] / (2 * max(p["D"], 1e-200)))
     return density / np.trapezoid(density, grid)

@@ -89,7 +89,10 @@ def test_jumps_between_extremes_of_every_parameter(model):
         values = {
             item.name: random.choice(item.choices or (item.low, item.default, item.high))
             for item in MODELS[model].parameters
+            if not item.reader
         }
+        if model == "overdamped":
+            values["track"] = "sawtooth"
         try:
             ensemble.change(**values)
         except ValueError:  # a combination that the model refuses by name

@@ -1,0 +1,81 @@
+"""A track typed as a formula in x, on 0 <= x < L, and repeated."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..language.grammar import parse_formula
+from .track import Array, Track
+
+_GRID = np.linspace(0, 1, 4097)
+_MENDED_SEAM = 0.01  # of the height; a smaller mismatch comes from rounding, as in L = 6.28
+_HIGHEST = 1e9
+
+
+class Typed(Track):
+    """It may have kinks, but no jump, no pole and no detail too fine to follow."""
+
+    name = "formula"
+    settings = ("L", "U0", "a", "formula")
+
+    def __init__(self, length: float, height: float, asymmetry: float, text: str) -> None:
+        self.length = length
+        self._formula = parse_formula(text)
+        self._values = {"L": length, "U0": height, "a": asymmetry}
+        levels = self._as_typed(_GRID)
+        span = float(np.ptp(levels))
+        self._flat = span <= 1e-11 * np.abs(levels).max()  # but for rounding
+        self._mismatch = levels[-1] - levels[0]
+        if not self._flat:
+            self._check_inside(levels, span)
+            self._check_seam(levels, span)
+
+    def _as_typed(self, phase: Array) -> Array:
+        x = np.minimum(phase * self.length, np.nextafter(self.length, 0))
+        return self._formula.finite({"x": x, **self._values})
+
+    def _level(self, phase: Array) -> Array:
+        levels = self._as_typed(0 * phase if self._flat else phase)
+        return levels if self._flat else levels - self._mismatch * phase
+
+    def _check_inside(self, levels: Array, span: float) -> None:
+        # Close in on the roughest places. Only a jump or a pole stays as large as it was.
+        rough = np.argsort(np.abs(np.diff(levels, 2)))[-8:]
+        low, width = _GRID[rough], 2 * _GRID[1]
+        for _ in range(8):
+            phases = low[:, None] + width * np.linspace(0, 1, 17)
+            rises = np.abs(np.diff(self._as_typed(phases)))
+            low, width = phases[np.arange(len(low)), rises.argmax(axis=1)], width / 16
+        if rises.max() > 1e-3 * span:
+            x = low[rises.max(axis=1).argmax()] * self.length
+            cause = f"It jumps, or has no finite value, at x = {x:.6g}. A track must be unbroken."
+            raise self._formula.refusal(cause, 0)
+        if span > _HIGHEST:
+            cause = f"It rises by {span:.3g} within a period. Allowed: up to 1e9."
+            raise self._formula.refusal(cause, 0)
+        between = _GRID[:-1] + 0.382 * _GRID[1]
+        if np.abs(self._as_typed(between) - np.interp(between, _GRID, levels)).mean() > 2e-3 * span:
+            cause = "It wiggles too finely to follow. Allowed: about 100 waves within the period L."
+            raise self._formula.refusal(cause, 0)
+
+    def _check_seam(self, levels: Array, span: float) -> None:
+        if abs(self._mismatch) >= _MENDED_SEAM * span:
+            first, last = np.round(levels[[0, -1]] / span, 9) * span + 0.0
+            raise self._formula.refusal(
+                f"The track jumps at the seam: it is {first:.4g} at x = 0 but {last:.4g} at "
+                f"x = L = {self.length:g}. Make both ends equal, or set L to the formula's period. "
+                "For a steady slope, set force instead.",
+                0,
+            )
+
+    @cached_property
+    def kinks(self) -> tuple[float, ...]:
+        """The phases at which U' jumps: where it turns far more than just before and after."""
+        slopes = np.diff(self._level(_GRID))
+        turns = np.abs(slopes - np.roll(slopes, 1))
+        before, after = np.roll(turns, 1), np.roll(turns, -1)
+        around = np.maximum(np.roll(turns, 2), np.roll(turns, -2))
+        sharp = (turns > 20 * around + 1e-3 * np.abs(slopes).max()) & (turns > before)
+        at = np.flatnonzero(sharp & (turns >= after))
+        shift = (after - before)[at] / (before + turns + after)[at]
+        return tuple(sorted(float(phase) for phase in np.round((at + shift) * _GRID[1], 5) % 1))
