@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .ensemble import Ensemble
-from .meter import drive_period
 from .quantities import Mark, species
 
 _SAMPLE = 2000  # particles whose scatter gives a record's error
@@ -56,7 +55,8 @@ class History:
 
     def plan(self) -> None:
         """Set `due`, the time of the next record, for the parameters now in force."""
-        ensemble, self._period = self._ensemble, drive_period(self._ensemble)
+        ensemble = self._ensemble
+        self._period = ensemble.scenario.definition.period(ensemble.parameters)
         now, unit = ensemble.time, self._period or 1.0
         finest = min(max(1.0, unit / 32), now + 0.125)  # so that a slow run shows something soon
         wanted = max(finest, 2 * ensemble.dt, (now - ensemble.changed_at) / 60, now / 400)
