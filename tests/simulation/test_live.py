@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from simulation import Ensemble, preset
-from simulation.engine.live import SAMPLE, Watcher
+from simulation.engine.live import SAMPLE, Record, Watcher
 from tests.support import scenario
 
 
@@ -44,3 +44,41 @@ def test_snapshots_are_bounded_and_never_rewritten():
     watcher.advance_to(1)
     assert all(np.array_equal(first.columns[name], kept[name]) for name in kept)
     assert len(watcher.snapshot().displacement) <= SAMPLE
+
+
+def test_a_periodic_drive_gives_no_error_until_its_first_cycle_is_left_out():
+    watcher = Watcher(Ensemble(preset("rocking").with_settings(particles=100)))
+    windows = []
+    for time in (50, 150, 250, 1234):
+        watcher.advance_to(time)
+        reading = watcher.reading
+        windows.append((round(reading.start), round(reading.end), reading.error > 0))
+    assert windows == [(0, 50, False), (0, 100, False), (100, 200, True), (800, 1200, True)]
+
+
+def history(name, until, frame, **settings):
+    watcher = Watcher(Ensemble(preset(name).with_settings(settings)))
+    watch(watcher, until, frame)
+    watcher.advance_to(until)
+    return Record(*watcher.history.rows)
+
+
+def test_the_history_is_smooth_whole_and_the_same_at_any_speed():
+    slow, fast = (history("noise-on", 3000, frame, particles=300) for frame in (7, 2000))
+    assert np.array_equal(slow, fast, equal_nan=True)
+    assert fast.t[0] < 1
+    assert len(fast.t) < 500
+    assert np.ptp(fast.current[(fast.t > 60) & (fast.t <= 250)]) < 0.05
+    assert fast.current[fast.t > 400] == pytest.approx(-2.075, abs=0.05)
+
+
+def test_the_band_of_the_history_matches_its_scatter():
+    found = history("equilibrium", 6000, 6000, particles=100)
+    scaled = (found.current / found.current_error)[found.t > 100]
+    assert scaled.std() == pytest.approx(1, abs=4 / (2 * len(scaled) / 6) ** 0.5)
+
+
+def test_the_history_of_a_periodic_drive_shows_no_swing():
+    found = history("rocking", 500, 50, particles=500)
+    late = found.t >= 200
+    assert np.all(abs(found.current + 0.15067)[late] < 4 * found.current_error[late] + 0.004)

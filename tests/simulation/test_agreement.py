@@ -1,0 +1,84 @@
+"""The live readout, the replay and `run` agree after any change of any parameter."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from simulation import Ensemble, InputError, Scenario, preset, run
+from simulation.engine.live import Watcher
+from simulation.engine.quantities import species
+from simulation.models import MODELS
+
+TEXTS = {"formula": "sin(2 pi x / L)", "points": "0:0;0.6:1;0.8:0.3"}
+
+
+def another_value(item, present, random):
+    if item.choices:
+        return random.choice([word for word in item.choices if word != present])
+    if item.reader:
+        return TEXTS.get(item.name, present)
+    value = np.clip((present or item.high / 10) * random.uniform(0.5, 2), item.low, item.high)
+    return round(value) if item.whole else value
+
+
+def play(watcher, duration, random):
+    end = watcher.ensemble.time + duration
+    for time in [*np.sort(random.uniform(end - duration, end, int(duration))), end]:
+        watcher.advance_to(time)
+
+
+def replayed(saved):
+    watcher = Watcher(Ensemble(saved))
+    watcher.advance_to(saved.t_burn)
+    watcher.measure_from_here()
+    watcher.advance_to(saved.t_end)
+    return watcher
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_after_a_change_of_each_parameter(model):
+    random = np.random.default_rng(1)
+    base = Scenario(model=model, particles=64)
+    if "period" in base.parameters:
+        base = base.with_settings(period=2)
+    tried = 0
+    for item in MODELS[model].parameters:
+        live = Watcher(Ensemble(base))
+        play(live, 3, random)
+        before, x = run(live.recording()), live.ensemble.x
+        try:
+            live.change(**{item.name: another_value(item, base.parameters[item.name], random)})
+        except InputError:  # as a curved track is for the overdamped model
+            continue
+        tried += 1
+        assert live.ensemble.x == pytest.approx(x, abs=1e-5), item.name
+        if len(species(live.ensemble.parameters)) == 1:
+            assert run(live.recording()).current == pytest.approx(before.current, abs=1e-5)
+
+        play(live, 4, random)
+        saved = live.recording()
+        for setup in (replace(saved, t_burn=1), saved):  # across the change, and after it
+            result, replay = run(setup), replayed(setup)
+            assert replay.reading[:2] == pytest.approx(result.measured["current"]), item.name
+            assert replay.window.estimate("peclet") == pytest.approx(result.measured["peclet"])
+        assert live.reading.current == pytest.approx(result.current), item.name
+    assert tried > len(MODELS[model].parameters) / 2
+
+
+def test_a_saved_run_without_noise_gives_the_fitted_readout():
+    live = Watcher(Ensemble(preset("one-way").with_settings(particles=200)))
+    play(live, 200, np.random.default_rng(1))
+    live.change(L=24)
+    assert live.reading.current == pytest.approx(-2.05, abs=0.005)
+    assert run(live.recording()).current == pytest.approx(live.reading.current, abs=0.002)
+
+
+def test_a_run_saved_in_the_middle_of_a_cycle_measures_whole_ones():
+    live = Watcher(Ensemble(preset("rocking").with_settings(particles=500)))
+    live.advance_to(345)
+    result = run(live.recording())
+    assert (result.t_burn, result.t_end) == pytest.approx((245, 345))
+    assert result.current == pytest.approx(
+        live.reading.current, abs=4 * 2**0.5 * live.reading.error
+    )
