@@ -12,6 +12,7 @@ dependencies:
   - matplotlib>=3.9
   - numba>=0.68,<0.69
   - numpy>=2.0
+  - pandas>=2
   - panel>=1.9.6,<1.12
   - panel-material-ui>=0.16.7,<0.18
   - param>=2.5,<3

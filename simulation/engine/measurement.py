@@ -1,7 +1,7 @@
 """Run a scenario to its end and measure it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from .meter import Meter, upcoming
 from .precision import precision, refine, stages
 from .quantities import QUANTITIES, Mark, Span, species
 from .result import Result
-from .scenario import Scenario
+from .scenario import Change, Scenario
 from .statistics import FEW, exceeds, margin, moments
 
 Progress = Callable[[float], None]  # gets the share done, 0 to 1; may raise to cancel
@@ -136,7 +136,7 @@ def _run(scenario: Scenario, threads: int | None, samples: int, report: Progress
     advance_to(t_burn)
     changes = [change for change in upcoming(ensemble) if change.time < t_end]
     meter = Meter(ensemble, changes)
-    start, period = meter.now, ensemble.scenario.definition.period(ensemble.parameters)
+    start, period = meter.now, _steady_period(ensemble, changes)
     # The two halves whose currents are compared. Under a periodic drive they are whole cycles.
     half = (t_end - t_burn) / 2
     half = (period and math.floor(half / period + 1e-3) * period) or half
@@ -186,6 +186,17 @@ def _run(scenario: Scenario, threads: int | None, samples: int, report: Progress
         ballistic=ballistic,
         notes=tuple(note for note in notes if isinstance(note, str)),
     )
+
+
+def _steady_period(ensemble: Ensemble, changes: Sequence[Change]) -> float:
+    """The drive's period, if it has one that outlasts the changes; else 0."""
+    model, p = ensemble.scenario.definition, dict(ensemble.parameters)
+    period = model.period(p)
+    for change in changes:
+        p.update(change.parameters)
+        if model.period(p) != period:
+            return 0.0
+    return period
 
 
 def _drift(span: Span, first: Mark, middle: Mark, last: Mark) -> tuple[float, bool | None]:

@@ -37,7 +37,8 @@ class Meter:
         if budget and (ensemble.parameters["force"] or any(forces)):
             self._samplers["uptake"] = lambda ensemble, p: budget(p, ensemble.columns())["uptake"]
         self.now = Mark(ensemble.time, ensemble.x, {})
-        self._parameters = ensemble.parameters
+        # Those now in force, and those that were just before: a change has no say in the past.
+        self._parameters = self._lately = ensemble.parameters
         self._rates = self._sample(self._parameters)
 
     @property
@@ -55,7 +56,7 @@ class Meter:
             if "uptake" in rates:
                 gains["work"] = p["force"] * (last.x - x)
             totals = {name: last.totals.get(name, 0.0) + gain for name, gain in gains.items()}
-            self.now, self._rates = Mark(ensemble.time, x, totals), rates
+            self.now, self._rates, self._lately = Mark(ensemble.time, x, totals), rates, p
         if ensemble.parameters is not p:
             self._parameters = ensemble.parameters
             self._rates = self._sample(self._parameters)
@@ -63,21 +64,21 @@ class Meter:
 
     def since(self, start: Mark) -> Span:
         """From an earlier mark to the last one."""
-        return Span(start, self.now, self._model, self._parameters, self._ensemble.noisy)
+        return Span(start, self.now, self._model, self._lately, self._ensemble.noisy)
 
     def is_ballistic(self, start: Mark, middle: Mark, end: Mark) -> bool:
         """Whether particles keep their own speeds, so that diffusion grows with the time measured.
 
         Then the variance of the whole way exceeds the sum of its two parts' variances.
         """
-        part = species(self._parameters)[0]
+        part = species(self._lately)[0]
         first, between, last = (mark.x[part] for mark in (start, middle, end))
         whole = moments(last, first).second
         parts = moments(between, first).second + moments(last, between).second
         if self._ensemble.noisy:
             return whole > parts * (1 + _GROWTH + 3 / math.sqrt(len(last)))
         # On one attractor the particles swing about each other, but stay within a period.
-        return whole > max(parts * (1 + _GROWTH), (self._parameters["L"] / 2) ** 2)
+        return whole > max(parts * (1 + _GROWTH), (self._lately["L"] / 2) ** 2)
 
     def _sample(self, p: Values) -> dict[str, Any]:
         return {

@@ -169,7 +169,7 @@ def quantities_of(scenario: Scenario) -> list[Quantity]:
     """The quantities that a run of the scenario measures."""
     p = dict(scenario.parameters)
     for change in scenario.changes:
-        if change.time <= scenario.t_end:
+        if change.time < scenario.t_end:
             p.update(change.parameters)
     return applying(scenario.definition, p)
 

@@ -3,15 +3,19 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..language.html import html_table
 from .ensemble import Ensemble
 from .quantities import Measures
 from .scenario import Scenario
 from .statistics import Estimate
+
+if TYPE_CHECKING:
+    import pandas
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -47,3 +51,21 @@ class Result(Measures):
             found |= {"error_reached": self.error_reached, "particles": self.scenario.particles}
         known = {name: None if x is None or math.isnan(x) else x for name, x in found.items()}
         return known | {"notes": list(self.notes)}
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """The `series`, indexed by time. Without `samples`, that is the means at `t_end` alone."""
+        import pandas  # slow to import
+
+        means = {name: [getattr(self, name)] for name in self.series if name != "t"}
+        columns = self.series if len(self.series["t"]) else {"t": [self.t_end], **means}
+        table = pandas.DataFrame(columns).round({"t": 9})
+        return table.drop_duplicates("t").set_index("t")  # a short run has fewer steps than samples
+
+    def _repr_html_(self) -> str:
+        rows = [(name, found.spelled()) for name, found in self.measured.items()]
+        rows += [
+            ("t_burn to t_end", f"{self.t_burn:g} to {self.t_end:g}"),
+            ("particles", str(self.scenario.particles)),
+            ("dt", f"{self.dt:g}"),
+        ]
+        return html_table(self.scenario.title or self.scenario.definition.title, rows, self.notes)

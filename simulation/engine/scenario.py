@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ..language.errors import InputError, quoted, unknown
+from ..language.html import html_table
 from ..language.parameters import METHOD, PARTICLES, SEED, STEP, T_BURN, T_END, Parameter, Values
 from ..language.parsing import words
 from ..models import MODELS
@@ -13,6 +14,7 @@ from ..tracks import track_of, with_implied_track
 
 RUN_SETTINGS = {item.name: item for item in (PARTICLES, SEED, METHOD, STEP, T_BURN, T_END)}
 MAX_CHANGES = 20_000
+_CHANGES_SHOWN = 3
 _OPTIONAL = ("dt", "t_burn")  # None, "" or "auto" leaves these to the engine
 _CHANGE_TIME = replace(T_BURN, name="A change's time")
 
@@ -143,6 +145,25 @@ class Scenario:
         """`t_burn`, or its default."""
         return self.t_end / 2 if self.t_burn is None else self.t_burn
 
+    def _repr_html_(self) -> str:
+        """For a notebook: the main parameters, and whatever else is not at its default."""
+        model, values = self.definition, self.settings()
+        always = {*(item.name for item in model.parameters[: model.main]), "particles", "t_end"}
+        shown = [
+            item.name
+            for item in declared(model)
+            if values[item.name] != item.default or item.name in always or item is T_BURN
+            if values[item.name] is not None and item.applies(self.parameters)
+        ]
+        rows = [("model", model.name), *((name, _spelled(values[name])) for name in shown)]
+        rows += [
+            (f"at t = {time:g}", ", ".join(f"{key} = {_spelled(new)}" for key, new in news.items()))
+            for time, news in self.changes[:_CHANGES_SHOWN]
+        ]
+        if len(self.changes) > _CHANGES_SHOWN:
+            rows.append(("further changes", str(len(self.changes) - _CHANGES_SHOWN)))
+        return html_table(self.title or model.title, rows)
+
     def settings(self) -> dict[str, Any]:
         """The model, parameters, start values and run settings under their flat names."""
         run = {name: getattr(self, name) for name in RUN_SETTINGS}
@@ -177,6 +198,10 @@ class Scenario:
             changes=tuple(Change(t, kept(new)) for t, new in self.changes if kept(new)),
             **run,
         )
+
+
+def _spelled(value: Any) -> str:
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def declared(model: Model) -> tuple[Parameter, ...]:

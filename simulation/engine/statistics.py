@@ -17,6 +17,17 @@ class Estimate(NamedTuple):
     value: float
     error: float
 
+    def spelled(self, between: str = "±") -> str:
+        """As text, with as many digits as the error supports, or five if it is 0."""
+        if math.isnan(self.value):
+            return "unknown"
+        if math.isnan(self.error):
+            return f"{self.value:.3g} {between} unknown"
+        if not self.error:
+            return f"{self.value:.5g}"
+        digits = max(1 - math.floor(math.log10(self.error)), 0)
+        return f"{self.value:z.{digits}f} {between} {self.error:.{digits}f}"
+
 
 UNKNOWN = Estimate(math.nan, math.nan)
 

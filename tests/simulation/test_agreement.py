@@ -7,7 +7,6 @@ import pytest
 
 from simulation import Ensemble, InputError, Scenario, preset, run
 from simulation.engine.live import Watcher
-from simulation.engine.quantities import species
 from simulation.models import MODELS
 
 TEXTS = {"formula": "sin(2 pi x / L)", "points": "0:0;0.6:1;0.8:0.3"}
@@ -53,8 +52,7 @@ def test_after_a_change_of_each_parameter(model):
             continue
         tried += 1
         assert live.ensemble.x == pytest.approx(x, abs=1e-5), item.name
-        if len(species(live.ensemble.parameters)) == 1:
-            assert run(live.recording()).current == pytest.approx(before.current, abs=1e-5)
+        assert run(live.recording()).current == pytest.approx(before.current, abs=1e-5)
 
         play(live, 4, random)
         saved = live.recording()

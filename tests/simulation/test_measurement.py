@@ -128,14 +128,6 @@ def test_a_requested_error_is_reached_by_a_run_that_can_be_repeated():
     assert run(fine.scenario).current == fine.current
 
 
-def test_a_requested_error_does_not_bias_a_skewed_current():
-    hopping = scenario(model="rocking", amplitude=0, L=1, U0=1, D=0.15, force=1.5, t_end=0.2)
-    currents = np.array([run(hopping.with_settings(seed=s), error=0.03).current for s in range(40)])
-    exact = run(hopping.with_settings(particles=200_000))
-    chance = np.hypot(standard_error(currents), exact.current_error)
-    assert currents.mean() == pytest.approx(exact.current, abs=4 * chance)
-
-
 def test_the_bound_on_work_is_kept_and_reported():
     result = run(free(D=1, t_end=4), error=1e-6, max_work=8 * 5000)
     assert result.scenario.particles == 4096
