@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from simulation import InputError
-from simulation.formats import files
+from simulation.formats import output
 from simulation.language.errors import quoted
 from simulation.language.parameters import Parameter
 from simulation.studies.figures import RECIPES, Bench, Figure, compute
@@ -49,14 +49,14 @@ def execute(options: argparse.Namespace) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"--out {quoted(folder)} cannot be a folder: {error.strerror}.") from None
-    files.check_writable(folder / "claims.md")
+    output.check_writable(folder / "claims.md")
     bench, figures = Bench(options.quick, threads), []
     for number in numbers:
         label = f"Fig. {number}" + (" (coarse)" if options.quick else "")
         with shared.progress_bar(label) as bench.progress:
             figures.append(figure := compute(number, bench))
-        files.write_whole(folder / f"fig{number:02}.csv", figure.to_csv())
+        output.write_whole(folder / f"fig{number:02}.csv", figure.to_csv())
         for kind in [options.format] if options.format else ["svg", "png"]:
-            (folder / f"fig{number:02}.{kind}").write_bytes(picture(figure, kind))
-    files.write_whole(folder / "claims.md", _claims(figures))
+            output.write_whole(folder / f"fig{number:02}.{kind}", picture(figure, kind))
+    output.write_whole(folder / "claims.md", _claims(figures))
     print(f"Wrote {len(figures)} figures and claims.md to {folder}")

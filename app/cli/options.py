@@ -1,6 +1,7 @@
 """The options that describe a run, and the progress bar."""
 
 import argparse
+import logging
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -83,6 +84,22 @@ def scenario(options: argparse.Namespace) -> Scenario:
         f"{name}={value}" for name in _SETTINGS if (value := getattr(options, name)) is not None
     ]
     return apply_flat(base, assignments("--set", [*options.set, *flags]))
+
+
+class _AboveTheBar(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tqdm.write(record.getMessage(), sys.stderr)
+
+
+@contextmanager
+def notices() -> Iterator[None]:
+    """Print what the engine says while it waits, on lines of their own."""
+    logger, handler = logging.getLogger("simulation"), _AboveTheBar()
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
 
 
 @contextmanager

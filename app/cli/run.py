@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from simulation import InputError, Result, check_step, run
-from simulation.formats import files
+from simulation.formats import output
 from simulation.formats.scenario_file import to_json
 from simulation.formats.tables import rows_with_settings, to_csv
 from simulation.language.errors import quoted
@@ -42,11 +42,17 @@ def _describe(result: Result) -> str:
     return "\n".join(lines)
 
 
+def _table(result: Result) -> str:
+    rows = rows_with_settings(result.series, result.scenario)
+    rows[0] |= {"current": result.current, "current_error": result.current_error}
+    return to_csv(rows)
+
+
 def execute(options: argparse.Namespace) -> None:
     """Carry the command out."""
     scenario, threads, out = shared.scenario(options), shared.threads(options), options.out
     if out:
-        files.check_writable(out)
+        output.check_writable(out)
         if options.scenario and out.exists() and out.samefile(options.scenario):
             raise InputError(f"--out {quoted(out)} is the scenario itself. Choose another file.")
     samples = _SAMPLES if out and out.suffix.lower() == ".csv" else 0
@@ -62,10 +68,8 @@ def execute(options: argparse.Namespace) -> None:
             result = run(scenario, threads=threads, samples=samples, progress=progress)
             text = _describe(result)
     document = json.dumps(result.summary() | extra | {"scenario": json.loads(to_json(scenario))})
-    print(document if options.json else text)
-    if out and samples:
-        rows = rows_with_settings(result.series, scenario)
-        rows[0] |= {"current": result.current, "current_error": result.current_error}
-        files.write_whole(out, to_csv(rows))
-    elif out:
-        files.write_whole(out, document + "\n")
+    try:
+        print(document if options.json else text)
+    finally:  # a reader that has gone does not cost the file
+        if out:
+            output.write_whole(out, _table(result) if samples else document + "\n")

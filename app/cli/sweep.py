@@ -29,7 +29,7 @@ def execute(options: argparse.Namespace) -> None:
     """Carry the command out."""
     threads = shared.threads(options)
     grid = Grid(shared.scenario(options), shared.assignments("--vary", options.vary))
-    with open_sweep(options.out, grid) as file:
+    with shared.notices(), open_sweep(options.out, grid) as file:
         missing, total = file.missing(), len(grid.places)
         if len(missing) < total:
             print(f"Resuming: {total - len(missing)} of {total} points are done.", file=sys.stderr)

@@ -1,12 +1,12 @@
-"""Reading text as editors save it, and writing it without ever leaving half a file."""
+"""Reading text as editors save it, and checking the parts of a document."""
 
 import codecs
-import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from ..language.errors import InputError, quoted, unknown
+from ..language.parsing import parse_number
 from ..language.parsing import words as words
 
 MAX_BYTES = 4_000_000
@@ -35,39 +35,23 @@ def decode(data: bytes, limit: int = MAX_BYTES) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_text(path: Path, limit: int = MAX_BYTES) -> str:
-    """A file's text. Errors do not name the file: see `in_file`."""
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    """A file's content, cut just past the limit. Errors do not name the file: see `in_file`."""
     try:
         with path.open("rb") as file:
-            return decode(file.read(limit + 1), limit)
+            return file.read(limit + 1)
     except OSError as error:
         raise InputError(f"It cannot be read: {error.strerror}.") from None
+
+
+def read_text(path: Path, limit: int = MAX_BYTES) -> str:
+    """A file's text."""
+    return decode(read_bytes(path, limit), limit)
 
 
 def in_file(name: object, error: InputError) -> InputError:
     """The same error, with the name of the file that it is about."""
     return InputError(f"File {quoted(name)}: {error}")
-
-
-def check_writable(path: Path) -> None:
-    """Refuse now, rather than after a long run, a path that cannot be written."""
-    if path.is_dir():
-        raise InputError(f"{quoted(path)} is a folder. Allowed: the name of a file.")
-    if not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
-        raise InputError(f"Cannot write {quoted(path)}: its folder is missing or read-only.")
-
-
-def write_whole(path: Path, text: str) -> None:
-    """Replace a file in one step."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        with draft.open("w", encoding="utf-8", newline="") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def table(
@@ -94,11 +78,11 @@ def items(value: Any, what: str) -> list[Any]:
 
 def check_version(document: Any, newest: int) -> None:
     """Refuse a file from a later release, before complaining about keys that release added."""
-    version = table(document, "the file").get("version", newest)
-    if type(version) is not int or version < 1:
-        raise InputError(f"version = {quoted(version)} is not a version. Allowed: {newest}.")
+    given = table(document, "the file").get("version", newest)
+    if (version := parse_number("version", given, whole=True)) < 1:
+        raise InputError(f"version = {quoted(given)} is not a version. Allowed: {newest}.")
     if version > newest:
         raise InputError(
-            f"It has format version {version}, from a newer Ratchet Lab; this one reads up to "
+            f"It has format version {version:g}, from a newer Ratchet Lab; this one reads up to "
             f"version {newest}. Upgrade to open it."
         )

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..engine.scenario import Change, Scenario
 from ..language.errors import InputError, quoted, unknown
-from . import files
+from . import files, output
 from .assets import ASSETS
 
 VERSION = 1
@@ -74,7 +74,7 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
 
 def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
     """Write a scenario file."""
-    files.write_whole(Path(path), to_json(scenario))
+    output.write_whole(Path(path), to_json(scenario))
 
 
 @functools.cache

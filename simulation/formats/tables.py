@@ -11,12 +11,13 @@ from ..engine.flat import flatten
 from ..engine.scenario import Scenario
 
 VERSION = 1
-_PLAIN_NUMBER = re.compile(r"-\d+\.?\d*(e-?\d+)?")
+MARKED_AS_TEXT = re.compile(r"^'(?=\s*[=+@-]|[\t\r])")  # the apostrophe that `_cell` adds
+_PLAIN_NUMBER = re.compile(r"[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
 def _cell(value: Any) -> str:
     if isinstance(value, str):
-        risky = value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))
+        risky = MARKED_AS_TEXT.match(f"'{value}")
         return f"'{value}" if risky and not _PLAIN_NUMBER.fullmatch(value) else value
     if isinstance(value, bool):
         return str(value).lower()

@@ -5,6 +5,7 @@ import math
 import threading
 from collections.abc import Generator, Iterable, Mapping, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from ..kernel.pool import core_count
 from ..language.errors import InputError, quoted
 from ..language.parameters import Parameter
 from ..language.parsing import parse_number
+from .cluster import call_on_cluster
 
 MAX_POINTS = 100_000
 _COUNT = Parameter("COUNT", "", "Number of points", 2, 1, MAX_POINTS, whole=True)
@@ -33,16 +35,20 @@ class Point(NamedTuple):
     dt: float
 
 
-def spaced(start: float, stop: float, count: int, log: bool = False) -> list[float]:
-    """Evenly spaced values, free of rounding dust."""
+def spaced(
+    start: float, stop: float, count: int, log: bool = False, whole: bool = False
+) -> list[float]:
+    """Evenly spaced values, free of rounding dust. Whole ones that coincide are given once."""
     if log and min(start, stop) <= 0:
         raise InputError(f"A log scale cannot reach {min(start, stop):g}. Allowed: ends above 0.")
     values = (np.geomspace if log else np.linspace)(start, stop, count)
+    if whole:
+        return list(dict.fromkeys(float(math.floor(value + 0.5)) for value in values))
     dust = 0 if log else 1e-14 * max(abs(start), abs(stop))
     return [float(f"{value:.12g}") if abs(value) > dust else 0.0 for value in values]
 
 
-def parse_spec(name: str, spec: str) -> list[Any]:
+def parse_spec(name: str, spec: str, whole: bool = False) -> list[Any]:
     """The values of a SPEC. A list with decimal commas is written with semicolons."""
     if ":" not in spec:
         values = [value.strip() for value in spec.split(";" if ";" in spec else ",")]
@@ -56,8 +62,8 @@ def parse_spec(name: str, spec: str) -> list[Any]:
     if len(parts) < 3 or [part.lower() for part in parts[3:]] not in ([], ["log"]):
         raise InputError(f"{name} = {quoted(spec)} is not a SPEC. Allowed: {_SPEC_FORMS}")
     try:
-        start, stop = parse_number("START", parts[0]), parse_number("STOP", parts[1])
-        return spaced(start, stop, _COUNT.parse(parts[2]), log=len(parts) == 4)
+        start, stop = parse_number("START", parts[0], whole), parse_number("STOP", parts[1], whole)
+        return spaced(start, stop, _COUNT.parse(parts[2]), len(parts) == 4, whole)
     except InputError as error:
         raise InputError(f"In {name} = {quoted(spec)}: {error}") from None
 
@@ -65,8 +71,9 @@ def parse_spec(name: str, spec: str) -> list[Any]:
 def _listed(parameter: Parameter, values: Iterable[Any] | str) -> list[Any]:
     if not isinstance(values, str):
         return list(values)
-    # Formulas and shapes hold commas, colons and semicolons, so bars go between them.
-    return values.split("|") if parameter.reader else parse_spec(parameter.name, values)
+    if parameter.reader:  # formulas and shapes hold commas, colons and semicolons
+        return values.split("|")
+    return parse_spec(parameter.name, values, parameter.whole)
 
 
 class Grid:
@@ -122,9 +129,7 @@ def measure_all(
 ) -> Generator[Point, None, None]:
     """Yield points as they finish. Closing the generator stops the work at once."""
     if scheduler is not None:
-        from .cluster import measure_on_cluster
-
-        yield from measure_on_cluster(places, base, scheduler)
+        yield from call_on_cluster((partial(measure, at, base) for at in places), scheduler)
         return
     threads = core_count() if threads is None else THREADS.parse(threads)
     workers = max(1, min(threads, len(places)))

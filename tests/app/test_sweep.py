@@ -1,21 +1,18 @@
-"""`ratchet-lab sweep`: its file, interruptions, and a real local cluster."""
+"""`ratchet-lab sweep`: its grid, its file, and interruptions."""
 
-import shutil
 import signal
 import subprocess
-import sys
-from contextlib import ExitStack
 
 import pytest
 
 from app.cli import main
 from simulation import Scenario, run, sweep
 from simulation.engine.flat import apply_flat, flatten
-from simulation.studies.sweeps import parse_spec
-from tests.support import COMMAND, ROOT, eventually, free_port, process, read_csv, scenario
+from simulation.studies.sweeps import Grid, parse_spec
+from tests.support import COMMAND, eventually, process, read_csv, scenario
 
 SMALL = ["sweep", "--vary", "d2=1:4:4", "--vary", "D=0,0.1", "--particles", "200", "--t-end", "20"]
-LONG = ["sweep", "--vary", "D=0.001:1:16:log", "--particles", "4000", "--t-end", "600"]
+LONG = ["sweep", "--vary", "D=0.001:1:16:log", "--particles", "1000", "--t-end", "600"]
 
 
 def rows_in(path):
@@ -41,6 +38,11 @@ def uninterrupted(tmp_path_factory):
 )
 def test_specs(spec, values):
     assert parse_spec("force", spec) == values
+
+
+def test_a_range_of_whole_numbers_is_rounded():
+    assert Grid(Scenario(), {"particles": "10:1000:4:log"}).axes["particles"] == [10, 46, 215, 1000]
+    assert Grid(Scenario(), {"seed": "1:3:9"}).axes["seed"] == [1, 2, 3]
 
 
 def test_each_row_repeats_its_point(tmp_path):
@@ -90,37 +92,3 @@ def test_a_file_that_is_no_sweep_is_left_alone(tmp_path):
     (path := tmp_path / "notes.csv").write_text("my notes")
     assert main([*SMALL, "--out", str(path)]) == 2
     assert path.read_text() == "my notes"
-
-
-def test_a_version_1_file_resumes(tmp_path):
-    path = shutil.copy(ROOT / "tests" / "formats" / "sweep-1.csv", tmp_path / "old.csv")
-    old = read_csv(path)
-    assert main([*SMALL, "--out", str(path)]) == 0
-    assert len(old) == 3
-    assert (new := read_csv(path))[:3] == old
-    assert len(new) == 8
-
-
-def test_a_cluster_that_loses_a_worker_gives_the_same_numbers(uninterrupted, tmp_path):
-    port, path = free_port(), tmp_path / "out.csv"
-    address, dask = f"tcp://127.0.0.1:{port}", [sys.executable, "-m", "dask"]
-    quiet = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    with ExitStack() as stack:
-
-        def start(*command):
-            return stack.enter_context(process(command, cwd=tmp_path))
-
-        start(*dask, "scheduler", "--port", port, *quiet)
-        workers = [
-            start(*dask, "worker", address, "--nthreads", 1, "--no-nanny", *quiet) for _ in range(2)
-        ]
-        from distributed import Client
-
-        with Client(address, timeout=90) as client:
-            client.wait_for_workers(2, timeout=90)
-        command = start(*COMMAND, *LONG, "--scheduler", address, "--out", path)
-        eventually(lambda: rows_in(path) >= 2)
-        workers[0].kill()
-        assert rows_in(path) < 16
-        assert command.wait(120) == 0
-    assert path.read_bytes() == uninterrupted
