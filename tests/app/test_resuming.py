@@ -112,6 +112,23 @@ def test_a_file_that_cannot_be_trusted_is_left_alone(old, new, said, tmp_path, c
     assert path.read_text() == text
 
 
+def test_a_file_without_later_settings_gets_their_defaults(tmp_path):
+    (path := tmp_path / "out.csv").write_text(SAVED)
+    assert resume(path) == 0
+    assert {row["track"] for row in read_csv(path)} == {"sawtooth"}
+
+
+def test_varied_texts_are_recognised(tmp_path, capsys):
+    options = "--vary formula=-cos(2*pi*x/L)|max(0,sin(2*pi*x/L))|0 --particles 8 --t-end 2"
+    path = tmp_path / "out.csv"
+    assert resume(path, options) == 0
+    whole = path.read_bytes()
+    assert b"\n'-cos" in whole
+    assert resume(path, options) == 0
+    assert "3 of 3" in capsys.readouterr().err
+    assert path.read_bytes() == whole
+
+
 def test_an_empty_error_is_done_and_an_empty_current_is_not(tmp_path):
     text = SAVED.replace("0.2348625924679364", "").replace("0.3769572921055442", "")
     (path := tmp_path / "out.csv").write_text(text)
@@ -135,10 +152,13 @@ def test_a_file_that_is_held_and_saved_meanwhile_loses_nothing(tmp_path, monkeyp
     path = tmp_path / "out.csv"
 
     def save_and_close(_seconds):
-        header, row = (line.replace(",", ";") for line in path.read_text().splitlines())
-        path.write_text(f"mine;{header}\n1,5;{row.replace('.', ',')}\n")
+        header, row = csv.reader(path.read_text().splitlines())
+        with path.open("w", newline="") as file:
+            commas = [cell.replace(".", ",") for cell in row]
+            csv.writer(file, delimiter=";").writerows([["mine", *header], ["1,5", *commas]])
         monkeypatch.undo()
 
+    monkeypatch.setattr(sweep_file, "_PATIENCE", 30)
     with open_sweep(path, GRID) as file:
         file.add(point(NOISES[0]))
         hold(monkeypatch)
