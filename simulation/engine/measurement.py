@@ -8,6 +8,7 @@ import numpy as np
 
 from ..language.errors import InputError
 from .ensemble import Ensemble
+from .integrator import default_step
 from .meter import Meter, upcoming
 from .precision import precision, refine, stages
 from .quantities import QUANTITIES, Mark, Span, species
@@ -17,6 +18,7 @@ from .statistics import FEW, exceeds, margin, moments
 
 Progress = Callable[[float], None]  # gets the share done, 0 to 1; may raise to cancel
 
+_MOST_STEPS = 1e12
 _LOOKS = 256  # at the particles, for what is averaged over time
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _BALLISTIC = (
@@ -84,7 +86,7 @@ def check_step(
     """Run twice, the second time at half the shortest step of the first.
 
     The two agree if their currents differ by less than four standard errors, widened by Student's
-    t, plus 0.002 and 1%.
+    t, plus 1%, plus 0.002 or one period in the time measured, whichever is less.
     """
     report = progress or (lambda _: None)
     full = run(
@@ -109,7 +111,13 @@ def _allowed(full: Result, half: Result, name: str) -> float:
     one, other = full.measured[name], half.measured[name]
     count = full.scenario.particles // (1 + ("current2" in full.measured))
     chance = margin(math.hypot(one.error, other.error), 4, 2 * (count - 1))
-    return chance + 0.002 + 0.01 * abs(other.value)
+    slack = _slack(full.ensemble.parameters["L"], full.t_end - full.t_burn)
+    return chance + slack + 0.01 * abs(other.value)
+
+
+def _slack(length: float, duration: float) -> float:
+    """A difference of currents too small to matter: never more than a period in the whole time."""
+    return min(0.002, length / duration)
 
 
 def _means(ensemble: Ensemble) -> dict[str, float]:
@@ -122,6 +130,11 @@ def _means(ensemble: Ensemble) -> dict[str, float]:
 def _run(scenario: Scenario, threads: int | None, samples: int, report: Progress) -> Result:
     ensemble = Ensemble(scenario, threads)
     t_burn, t_end = scenario.measured_from, scenario.t_end
+    if t_end / ensemble.dt > _MOST_STEPS and not scenario.changes:
+        raise InputError(
+            f"t_end = {t_end:g} is {t_end / ensemble.dt:.1g} steps of {ensemble.dt:g} away, which "
+            f"would take weeks or more. Allowed: t_end up to {_MOST_STEPS * ensemble.dt:g}."
+        )
     wanted_rows, rows = np.linspace(0, t_end, samples).tolist()[::-1], []
 
     def progress(time: float) -> None:
@@ -163,6 +176,7 @@ def _run(scenario: Scenario, threads: int | None, samples: int, report: Progress
     ballistic = meter.is_ballistic(*halves) if span.travel[0].size > 1 else None
     notes = [
         _error_note(span),
+        _step_note(ensemble),
         drifting and f"The current is still drifting ({drift:+.4f} between the two halves).",
         period and _cycle_note(span, meter.since(halves[0]), period, ensemble.dt),
         _BALLISTIC if ballistic else span.is_bounded and _BOUNDED,
@@ -208,7 +222,8 @@ def _drift(span: Span, first: Mark, middle: Mark, last: Mark) -> tuple[float, bo
         chance = margin(change.mean_error, 3, change.size - 1)
     else:  # the particles swing in step, by up to a period
         chance = span.mean("L") / span.duration
-    allowed = chance + 0.01 * abs(span.measured["current"].value) + 0.002
+    slack = _slack(span.mean("L"), span.duration)
+    allowed = chance + 0.01 * abs(span.measured["current"].value) + slack
     return change.mean, exceeds(change.mean, allowed)
 
 
@@ -223,6 +238,18 @@ def _error_note(span: Span) -> str | None:
             f"between {current - reach:+.3g} and {current + reach:+.3g} with 95% confidence."
         )
     return None
+
+
+def _step_note(ensemble: Ensemble) -> str | None:
+    if ensemble.scenario.dt is None:
+        return None
+    usual = default_step(ensemble.scenario.definition, ensemble.parameters)
+    if ensemble.dt <= 4 * usual:
+        return None
+    return (
+        f"dt = {ensemble.dt:g} is far longer than the default step of {usual:g}, so the result may "
+        "be wrong. Compare it with a run at half the step."
+    )
 
 
 def _cycle_note(span: Span, whole: Span, period: float, dt: float) -> str | None:

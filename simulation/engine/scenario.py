@@ -15,6 +15,8 @@ from ..tracks import track_of, with_implied_track
 RUN_SETTINGS = {item.name: item for item in (PARTICLES, SEED, METHOD, STEP, T_BURN, T_END)}
 MAX_CHANGES = 20_000
 _CHANGES_SHOWN = 3
+_SHORTEST_STEP = 1e-12
+_FARTHEST_START = 1e9  # periods
 _OPTIONAL = ("dt", "t_burn")  # None, "" or "auto" leaves these to the engine
 _CHANGE_TIME = replace(T_BURN, name="A change's time")
 
@@ -125,10 +127,20 @@ class Scenario:
             offering = ", ".join(name for name, other in MODELS.items() if other.stepping.euler)
             raise InputError(f"method = 'euler' is for {offering} only, not for {model.name}.")
         values = {**self.parameters, **self.start}
+        if abs(values.get("x_start", 0)) > _FARTHEST_START * values["L"]:
+            raise InputError(
+                f"x_start = {values['x_start']:g} is too many periods of L = {values['L']:g} away. "
+                "Allowed: up to 1e9 periods."
+            )
         for change in (Change(0, {}), *self.changes):
             values.update(change.parameters)
             track_of(values)  # refuses one that is broken
             model.check(values)
+            if self.dt is None and (step := model.stepping.accurate_step(values)) < _SHORTEST_STEP:
+                raise InputError(
+                    f"These values need a step of {step:.1g}, and the shortest is 1e-12. Choose "
+                    "units in which lengths, times and energies are nearer to 1."
+                )
             limit = model.stepping.stable_step(values)
             if self.method != "euler" and self.dt is not None and self.dt > limit:
                 raise InputError(

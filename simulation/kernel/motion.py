@@ -108,7 +108,7 @@ def _share_beyond(x: Position, flank: Flank, reach: Floats, gain: Floats) -> Flo
 
 @inline
 def _path(
-    flank: Flank, v: Floats, growth: Floats, push: Floats, h: float, p: Constants
+    flank: Flank, v: Floats, growth: Floats, push: Floats, h: float, m: Any, p: Constants
 ) -> tuple[Floats, Floats, Floats]:
     """The reach and the new velocity on an endless flank, and how far a kick bends the path.
 
@@ -116,7 +116,7 @@ def _path(
     cut after its fifth power. That holds for |growth| <= 1.
     """
     bend = 0.5 + growth * (1 / 6 + growth * (1 / 24 + growth * (1 / 120)))
-    kick = growth * v + (h / p.m) * (flank.force + push)
+    kick = growth * v + (h / m) * (flank.force + push)
     mean_v = v + bend * kick
     return (h / p.L) * mean_v, v + (1.0 + growth * bend) * kick, bend
 
@@ -127,7 +127,7 @@ def coast(
 ) -> tuple[Mask, Position, Floats]:
     """`glide` within one flank and period. The mask marks those that left it, and so are wrong."""
     flank = flank_ahead(x, v, p.h, p)
-    reach, v, _ = _path(flank, v, growth, push, p.h, p)
+    reach, v, _ = _path(flank, v, growth, push, p.h, p.m, p)
     ahead = x.phase + reach
     return (ahead < flank.start) | (ahead > flank.end), Position(ahead, x.periods), v
 
@@ -137,15 +137,23 @@ def glide(
     x: Position, v: Floats, growth: Floats, push: Floats, h: float, p: Constants
 ) -> tuple[Position, Floats]:
     """Advance x and v over a time h at constant friction, with -U' averaged over the path."""
+    return glide_with_mass(x, v, growth, push, h, p.m, p)
+
+
+@inline
+def glide_with_mass(
+    x: Position, v: Floats, growth: Floats, push: Floats, h: float, m: Any, p: Constants
+) -> tuple[Position, Floats]:
+    """`glide`, with one mass for all particles or one for each."""
     flank = flank_ahead(x, v, h, p)
-    reach, v, bend = _path(flank, v, growth, push, h, p)
+    reach, v, bend = _path(flank, v, growth, push, h, m, p)
     if p.curved:
         return moved(x, reach), v
     ahead = x.phase + reach
     crosses = (ahead < flank.start) | (ahead > flank.end)
     if not any_lane(crosses):
         return Position(ahead, x.periods), v
-    jump = (h / p.m) * (flank.next_force - flank.force)
+    jump = (h / m) * (flank.next_force - flank.force)
     gain = (h / p.L) * bend * jump
     share = where(crosses, _share_beyond(x, flank, reach, gain), 0.0)
     return moved(x, reach + share * gain), v + (1.0 + growth * bend) * (share * jump)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from .errors import InputError, quoted
+from .grammar import parse_formula
 from .parsing import format_number, parse_number, words
 
 # By name: a number, a word from some choices, a text, or None for an optional value left out.
@@ -90,28 +91,55 @@ def _brief(limit: float) -> str:
     return power if abs(limit) >= 1e9 and float(power) == limit else format_number(limit)
 
 
-CONVERSION = Parameter("d2", "d₂", "Energy conversion", 1.0, 0, 50, log_from=0.1)
-NOISE = Parameter("D", "D", "Noise strength", 0.1, 0, 2, log_from=1e-5)
-ASYMMETRY = Parameter("a", "a", "Asymmetry", 2.0, 0.1, 10, log_from=0.1)
-FRICTION = Parameter("gamma0", "γ₀", "Friction", 0.2, 0.01, 50, log_from=0.01)
-UPTAKE = Parameter("q0", "q₀", "Energy uptake", 1.0, 0, 20, log_from=0.1)
-LOSS = Parameter("c", "c", "Depot leak", 0.1, 0, 10, log_from=0.001)
-MASS = Parameter("m", "m", "Mass", 1.0, 0.1, 10, log_from=0.1)
-DEPOT_TIME = Parameter("mu", "μ", "Depot slowness", 1.0, 0.001, 10, log_from=0.001)
-FORCE = Parameter("force", "F", "Outside force", 0.0, -10, 10)
-LENGTH = Parameter("L", "L", "Tooth length", 12.0, 1, 100, log_from=1)
-HEIGHT = Parameter("U0", "U₀", "Tooth height", 7.0, 0, 50)
-PERIOD = Parameter("period", "T", "Drive period", 30.0, 0.1, 1000, log_from=0.1)
-MEMORY = Parameter("tau", "τ", "Correlation time", 20.0, 0.05, 1000, log_from=0.05)
+def _shapes_track(name: str) -> Callable[[Values], bool]:
+    """`applies` for `a` and `U0`, which some tracks ignore."""
+
+    def applies(p: Values) -> bool:
+        if p["track"] == "formula":
+            return name in parse_formula(p["formula"]).names
+        return p["track"] != "none" and (p["track"], name) != ("drawn", "a")
+
+    return applies
+
+
+CONVERSION = Parameter(
+    "d2", "d₂", "Energy conversion", 1.0, 0, 50, log_from=0.1, limits=NOT_NEGATIVE
+)
+NOISE = Parameter("D", "D", "Noise strength", 0.1, 0, 2, log_from=1e-5, limits=NOT_NEGATIVE)
+ASYMMETRY = Parameter(
+    "a",
+    "a",
+    "Asymmetry",
+    2.0,
+    0.1,
+    10,
+    log_from=0.1,
+    limits=(1e-3, 1e3),
+    applies=_shapes_track("a"),
+)
+FRICTION = Parameter("gamma0", "γ₀", "Friction", 0.2, 0.01, 50, log_from=0.01, limits=POSITIVE)
+UPTAKE = Parameter("q0", "q₀", "Energy uptake", 1.0, 0, 20, log_from=0.1, limits=NOT_NEGATIVE)
+LOSS = Parameter("c", "c", "Depot leak", 0.1, 0, 10, log_from=0.001, limits=NOT_NEGATIVE)
+MASS = Parameter("m", "m", "Mass", 1.0, 0.1, 10, log_from=0.1, limits=POSITIVE)
+DEPOT_TIME = Parameter("mu", "μ", "Depot slowness", 1.0, 0.001, 10, log_from=0.001, limits=POSITIVE)
+FORCE = Parameter("force", "F", "Outside force", 0.0, -10, 10, limits=ANY_SIGN)
+LENGTH = Parameter("L", "L", "Tooth length", 12.0, 1, 100, log_from=1, limits=POSITIVE)
+HEIGHT = Parameter(
+    "U0", "U₀", "Tooth height", 7.0, 0, 50, limits=NOT_NEGATIVE, applies=_shapes_track("U0")
+)
+PERIOD = Parameter("period", "T", "Drive period", 30.0, 0.1, 1000, log_from=0.1, limits=POSITIVE)
+MEMORY = Parameter("tau", "τ", "Correlation time", 20.0, 0.05, 1000, log_from=0.05, limits=POSITIVE)
 
 X_START = Parameter("x_start", "x(0)", "Start position", 0.0, -1e9, 1e9)
-X_SPREAD = Parameter("x_spread", "Δx/L", "Start spread", 1.0, 0, 1)
-V_START = Parameter("v_start", "v(0)", "Start velocity", 0.0, -100, 100)
-E_START = Parameter("e_start", "e(0)", "Start energy", 0.0, 0, 1e5, log_from=0.01)
+X_SPREAD = Parameter("x_spread", "Δx/L", "Start spread", 1.0, 0, 1, limits=(0, 1e6))
+V_START = Parameter("v_start", "v(0)", "Start velocity", 0.0, -100, 100, limits=ANY_SIGN)
+E_START = Parameter(
+    "e_start", "e(0)", "Start energy", 0.0, 0, 1e5, log_from=0.01, limits=NOT_NEGATIVE
+)
 
 PARTICLES = Parameter("particles", "N", "Particles", 10_000, 1, 1e8, log_from=1, whole=True)
 SEED = Parameter("seed", "", "Seed", 1, 0, 2**32 - 1, whole=True)
 METHOD = Parameter("method", "", "Method", "default", choices=("default", "euler"))
-STEP = Parameter("dt", "Δt", "Step", 0.01, 1e-6, 0.5, log_from=1e-6)
+STEP = Parameter("dt", "Δt", "Step", 0.01, 1e-6, 0.5, log_from=1e-6, limits=(1e-12, 1e9))
 T_BURN = Parameter("t_burn", "", "Time before measuring", 500.0, 0, 1e9)
-T_END = Parameter("t_end", "", "End time", 1000.0, 1e-6, 1e9)
+T_END = Parameter("t_end", "", "End time", 1000.0, 1e-9, 1e9)

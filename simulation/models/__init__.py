@@ -13,6 +13,7 @@ _FILES = (
     "rocking",
     "correlation",
     "diffusion",
+    "inertial",
 )
 
 MODELS: dict[str, Model] = {name: import_module(f".{name}", __name__).MODEL for name in _FILES}

@@ -4,7 +4,7 @@ from ..kernel.compiling import inline
 from ..kernel.lanes import Floats
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position
-from ..language.parameters import ASYMMETRY, MEMORY, NOISE, Parameter
+from ..language.parameters import ASYMMETRY, MEMORY, NOISE, NOT_NEGATIVE, Parameter
 from ..tracks import SHAPE
 from . import brownian
 from .brownian import next_drive, slide, thermal_velocity
@@ -31,7 +31,7 @@ MODEL = Model(
         NOISE,
         ASYMMETRY,
         Parameter("drive", "", "Random force", "ou", choices=("ou", "dichotomous")),
-        Parameter("amplitude", "A", "Random force strength", 1.5, 0, 10),
+        Parameter("amplitude", "A", "Random force strength", 1.5, 0, 10, limits=NOT_NEGATIVE),
         MEMORY,
         *brownian.TRACK,
         *SHAPE,

@@ -185,7 +185,7 @@ MODEL = Model(
         shared.DEPOT_TIME,
         Parameter("eta", "η", "Conversion efficiency", 1.0, 0, 1),
         Parameter("patch_start", "x₁/L", "Feeding patch start", 0.0, 0, 1),
-        Parameter("patch_width", "w/L", "Feeding patch width", 1.0, 0.01, 1),
+        Parameter("patch_width", "w/L", "Feeding patch width", 1.0, 0.01, 1, limits=(1e-4, 1)),
         *SHAPE,
     ),
     state=State(fields=("v", "e"), start=(*START, shared.E_START)),

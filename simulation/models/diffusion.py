@@ -1,16 +1,22 @@
 """The diffusion ratchet: the temperature oscillates."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..kernel.compiling import inline
 from ..kernel.lanes import Floats
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position
-from ..language.parameters import ASYMMETRY, MEMORY, NOISE, PERIOD, Parameter, Values
+from ..language.parameters import ASYMMETRY, MEMORY, NOISE, NOT_NEGATIVE, PERIOD, Parameter, Values
 from ..tracks import SHAPE
 from . import brownian
 from .brownian import next_drive, slide, thermal_velocity
 from .model import Drive, Model, Stepping
+
+_STRENGTH = Parameter(
+    "z_amplitude", "|z|", "Random force strength", 1.0, 0, 10, limits=NOT_NEGATIVE
+)
 
 
 @inline
@@ -23,8 +29,12 @@ def step(p: Constants, forcing: Forcing, x: Position, z: Floats) -> tuple[Positi
     return slide(x, 1.0, push, p), z
 
 
+def _has_random_force(p: Values) -> bool:
+    return p["drive"] != "none"
+
+
 def _random_force(p: Values) -> float:
-    return 0.0 if p["drive"] == "none" else p["z_amplitude"]
+    return p["z_amplitude"] if _has_random_force(p) else 0.0
 
 
 def _accurate_step(p: Values) -> float:
@@ -41,12 +51,12 @@ MODEL = Model(
     parameters=(
         NOISE,
         ASYMMETRY,
-        Parameter("amplitude", "A", "Noise swing", 0.9, 0, 2),
+        Parameter("amplitude", "A", "Noise swing", 0.9, 0, 2, limits=NOT_NEGATIVE),
         PERIOD,
         *brownian.TRACK,
         Parameter("drive", "", "Random force z(t)", "none", choices=("none", "ou", "dichotomous")),
-        Parameter("z_amplitude", "|z|", "Random force strength", 1.0, 0, 10),
-        MEMORY,
+        replace(_STRENGTH, applies=_has_random_force),
+        replace(MEMORY, applies=_has_random_force),
         *SHAPE,
     ),
     main=4,

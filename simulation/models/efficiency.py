@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..language import parameters as shared
-from ..language.parameters import Parameter, Values
+from ..language.parameters import NOT_NEGATIVE, POSITIVE, Parameter, Values
 from ..tracks import SHAPE
 from . import inertia, pumped
 from .model import Columns, Depot, Model, State
@@ -44,9 +44,11 @@ MODEL = Model(
         shared.NOISE,
         shared.ASYMMETRY,
         shared.FRICTION,
-        Parameter("e0", "e₀", "Depot energy", 1.0, 0, 100, log_from=0.01),
+        Parameter("e0", "e₀", "Depot energy", 1.0, 0, 100, log_from=0.01, limits=NOT_NEGATIVE),
         Parameter("eta1", "η₁", "Efficiency at rest", 1.0, 0, 1),
-        Parameter("eta2", "η₂", "Efficiency fall-off", 1.0, 0.01, 1000, log_from=0.01),
+        Parameter(
+            "eta2", "η₂", "Efficiency fall-off", 1.0, 0.01, 1000, log_from=0.01, limits=POSITIVE
+        ),
         shared.FORCE,
         shared.HEIGHT,
         shared.LENGTH,

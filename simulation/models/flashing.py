@@ -1,5 +1,6 @@
 """The flashing ratchet: the sawtooth is switched on and off."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -51,8 +52,8 @@ MODEL = Model(
         NOISE,
         ASYMMETRY,
         Parameter("drive", "", "Switching", "periodic", choices=("periodic", "random")),
-        PERIOD,
-        MEMORY,
+        replace(PERIOD, applies=lambda p: p["drive"] == "periodic"),
+        replace(MEMORY, applies=lambda p: p["drive"] == "random"),
         *brownian.TRACK,
         *SHAPE,
     ),

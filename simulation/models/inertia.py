@@ -30,14 +30,16 @@ def growth_factor(exponent: Floats) -> Floats:
 def mechanical_step(p: Values, power: float) -> float:
     """A step that resolves friction and the track, for a motor that delivers `power`."""
     track, step = track_of(p), min(0.025, 0.4 * p["m"] / p["gamma0"])
-    if track.height > 0 or p.get("patch_width", 1) < 1:
-        driven = math.sqrt((power + p["D"] / p["m"]) / p["gamma0"] + 2 * track.height / p["m"])
-        speed = driven + abs(p["force"]) / p["gamma0"]
-        step = min(step, max(0.1 * track.feature / (speed + 1e-9), 1e-3))
+    driven = math.sqrt((power + p["D"] / p["m"]) / p["gamma0"] + 2 * track.height / p["m"])
+    pace = 1 / (driven + abs(p["force"]) / p["gamma0"] + 1e-30)  # the time for a unit of length
+    if (patch := p.get("patch_width", 1)) < 1:
+        step = min(step, min(0.1 * track.feature, 0.5 * patch * track.length) * pace)
     if track.curvature > 0:
-        step = min(step, 0.1 * math.sqrt(p["m"] / track.curvature))
-    elif track.height > 0:
-        step = min(step, 0.02 * math.sqrt(p["m"] * track.feature / track.steepest + 1e-12))
+        return min(step, 0.1 * math.sqrt(p["m"] / track.curvature), 0.1 * track.feature * pace)
+    if track.height > 0:
+        swing = 0.02 * math.sqrt(p["m"] * track.feature / track.steepest)
+        # A step may span straight flanks, since a particle that fast feels only their mean force.
+        return min(step, swing, max(0.1 * track.feature * pace, min(swing / 10, 1e-3)))
     return step
 
 

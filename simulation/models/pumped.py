@@ -69,7 +69,8 @@ def _accurate_step(p: Values, pump: float, saturation: float) -> float:
         return mechanical_step(p, 0.0)
     noise_width = p["m"] ** 2 / (saturation * p["D"]) if p["D"] > 0 else math.inf
     resolved = min(0.2 * p["m"] / pump, 0.05 * noise_width)
-    return min(mechanical_step(p, pump / saturation), max(resolved, _SMALLEST_STEP * p["m"]))
+    step = mechanical_step(p, pump / saturation)
+    return min(step, max(resolved, min(_SMALLEST_STEP * p["m"], step / 10)))
 
 
 def stepping(friction: Callable[[Values], dict[str, float]]) -> Stepping:

@@ -5,7 +5,7 @@ import numpy as np
 from ..kernel.compiling import inline
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position
-from ..language.parameters import ASYMMETRY, NOISE, PERIOD, Parameter
+from ..language.parameters import ASYMMETRY, NOISE, NOT_NEGATIVE, PERIOD, Parameter
 from ..tracks import SHAPE
 from . import brownian
 from .brownian import slide, thermal_velocity
@@ -26,7 +26,7 @@ MODEL = Model(
     parameters=(
         NOISE,
         ASYMMETRY,
-        Parameter("amplitude", "A", "Rocking force", 1.5, 0, 10),
+        Parameter("amplitude", "A", "Rocking force", 1.5, 0, 10, limits=NOT_NEGATIVE),
         PERIOD,
         *brownian.TRACK,
         *SHAPE,

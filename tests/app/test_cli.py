@@ -47,7 +47,7 @@ def test_run_checks_the_step(capsys):
 @pytest.mark.parametrize(
     ("arguments", "said"),
     [
-        ("run --set d2=99", "d2 = '99' is out of range. Allowed: 0 to 50"),
+        ("run --set d2=-9", "d2 = '-9' is out of range. Allowed: 0 to 1e9"),
         ("run --set d2", "NAME=VALUE"),
         ("run --set d2=1 d2=2", "twice"),
         ("run --particles 10,000", "ambiguous"),
@@ -66,7 +66,7 @@ def test_run_checks_the_step(capsys):
         ("figures 12 --out x", "Allowed: 1 to 11"),
         ("sweep --vary d2=0:1 --out x.csv", "not a SPEC"),
         ("sweep --vary D=0:1:5:log --out x.csv", "log scale cannot reach 0"),
-        ("sweep --vary d2=0:60:3 --out x.csv", "d2 = '60.0' is out of range"),
+        ("sweep --vary d2=0:-6:3 --out x.csv", "d2 = '-3.0' is out of range"),
         ("sweep --vary D=0,001 --out x.csv", "ambiguous"),
         ("sweep --vary d2=1,1 --out x.csv", "twice"),
         ("sweep --vary d2=0:1:1000 --vary D=0:1:1000 --out x.csv", "Allowed: 1 to 100000"),

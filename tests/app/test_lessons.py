@@ -68,7 +68,7 @@ def test_a_lesson_opens_as_notepad_saves_it(encoding, tmp_path):
             "Step 1: Unknown key in the step: 'explanaton'",
         ),
         (FIRST.replace("answer = 3", "answer = 4"), "Allowed: 1 to 3"),
-        (FIRST.replace("a = 8", "a = 80"), "Step 2: a = '80' is out of range"),
+        (FIRST.replace("a = 8", "a = -8"), "Step 2: a = '-8' is out of range"),
     ],
     ids=lambda value: value[:20] if len(value) < 80 else "",
 )
