@@ -14,7 +14,6 @@ dependencies:
   - numpy>=2.0
   - pandas>=2
   - panel>=1.9.6,<1.12
-  - panel-material-ui>=0.16.7,<0.18
   - param>=2.5,<3
   - psutil>=6
   - segno>=1.6

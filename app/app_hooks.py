@@ -1,8 +1,11 @@
 """What `panel serve app` runs as it starts."""
 
-from .server.routes import running_hub
+from .server.hosted import hosted_hub
+from .server.routes import prepare
+
+_HUB = hosted_hub()
 
 
 def on_server_loaded(_context: object) -> None:
-    """Add the lab's routes, and compile before the first visitor comes."""
-    running_hub()
+    """Compile before the first visitor comes."""
+    prepare(_HUB)

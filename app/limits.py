@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from simulation.language.parameters import Parameter
 
 DECLARED = (
-    Parameter("max_visitors", "", "visitors with an ensemble of their own", 60, 1, 1e4, whole=True),
+    Parameter(
+        "max_visitors", "", "visitors with an ensemble of their own", 150, 1, 1e4, whole=True
+    ),
     Parameter("max_followers", "", "visitors who follow a presenter", 300, 0, 1e5, whole=True),
     Parameter("max_particles", "", "particles for one visitor", 10**6, 100, 1e8, whole=True),
     Parameter(

@@ -103,7 +103,10 @@ def write_link(scenario: Scenario, speed: float = DEFAULT_SPEED, **options: Any)
     always = {"model", *(item.name for item in model.parameters[: model.main]), "particles", "seed"}
     defaults = flatten(Scenario(model=scenario.model))
     endless = replace(scenario, t_burn=None, t_end=Scenario.t_end)  # a live run has no end
-    query = {k: text for k, text in flatten(endless).items() if k in always or text != defaults[k]}
+    texts = flatten(endless)
+    query = {k: text for k, text in texts.items() if k in always or text != defaults[k]}
+    if query.keys() & {"harmonics", "formula", "points"}:  # each would imply its own track
+        query["track"] = texts["track"]
     if speed != DEFAULT_SPEED:
         query["speed"] = speed_text(speed)
     return urlencode(query | {name: value for name, value in options.items() if value}, safe=":")

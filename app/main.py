@@ -1,7 +1,8 @@
-"""What `panel serve app` runs for each visitor."""
+"""What `panel serve app` runs for each session."""
 
 import panel as pn
 
-from .page import open_page
+from .server.document import fill_document
+from .server.hosted import hosted_hub
 
-open_page(pn.state.curdoc)
+fill_document(hosted_hub(), pn.state.curdoc)

@@ -1,10 +1,13 @@
 """Numbers and theory in words."""
 
+import functools
 import math
+from typing import Any
 
 from simulation.language.parameters import Values
 from simulation.models import MODELS
 from simulation.studies import theory
+from simulation.tracks import track_of
 
 _REGIMES = {
     "trapped": "trapped in the wells",
@@ -16,14 +19,23 @@ _REGIMES = {
 
 def depot_parameters(model: str, p: Values) -> Values | None:
     """The parameters for the depot theory, where it applies to this model."""
-    as_depot = MODELS[model].as_depot
-    return as_depot(p) if as_depot and p.get("patch_width", 1) == 1 else None
+    depot = MODELS[model].depot
+    holds = depot and p.get("patch_width", 1) == 1 and track_of(p).straight
+    return depot.equivalent(p) if depot and holds else None
 
 
 def regime_sentence(model: str, p: Values) -> str:
     """What theory expects of a setup."""
-    if MODELS[model].as_depot is None:
+    return _regime_sentence(model, tuple(p.items()))
+
+
+@functools.lru_cache(maxsize=1024)
+def _regime_sentence(model: str, items: tuple[tuple[str, Any], ...]) -> str:
+    p = dict(items)
+    if MODELS[model].depot is None:
         return "A classic ratchet: passive particles without inertia, driven from outside."
+    if not track_of(p).straight:
+        return "The paper's theory assumes straight flanks, so it says nothing about this track."
     if (depot := depot_parameters(model, p)) is None:
         return "The paper's theory assumes uniform uptake, so it says nothing about a patch."
     exact = "v" not in MODELS[model].fields

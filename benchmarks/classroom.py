@@ -10,7 +10,7 @@ import time
 from collections.abc import Coroutine
 from typing import Any, TypeVar
 
-from app.server.rooms import room_code
+from app.runs.rooms import room_code
 
 from .client import Client
 from .report import show
@@ -27,7 +27,9 @@ def _wait(coroutine: Coroutine[Any, Any, T]) -> T:
 
 
 async def _join(port: int, count: int, query: str) -> list[Client]:
-    clients = await asyncio.gather(*(Client(port, query).open() for _ in range(count)))
+    clients = await asyncio.gather(
+        *(Client(f"http://127.0.0.1:{port}/{query}").open() for _ in range(count))
+    )
     for client in clients:
         await client.until(lambda client=client: client.frames > 0)
     return clients

@@ -1,1 +1,1 @@
-"""The Material widgets over a visitor's store."""
+"""The controls over a visitor's store: forms, described afresh from its state."""

@@ -1,83 +1,82 @@
-"""The sliders: the main ones, and the folded sections, which are built when first opened."""
+"""The sliders: the main ones, and the folded sections, which fill when first opened."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
-from simulation.language.parameters import PARTICLES, SEED, STEP
+from simulation.language.parameters import PARTICLES, SEED, STEP, Parameter
 from simulation.models import MODELS
 
-from ..server.visitor import Visitor
-from ..tools.accuracy import start_step_check
+from ..runs.visitor import Visitor
 from ..wording import thresholds
-from .slider import Control
-from .widgets import Binding, button, row, select, themed
+from .form import Control, button, choice
+from .slider import setting
 
-_METHODS = {"Default (second order)": "default", "Plain Euler (for teaching)": "euler"}
+_METHODS = {"default": "Default (second order)", "euler": "Plain Euler (for teaching)"}
 _TEACHING_STEP = 0.01
 
 
 class Settings:
-    """Keeps each section's controls in step with the store's model and values."""
+    """Each section's controls, for the store's model and values."""
 
-    def __init__(self, visitor: Visitor) -> None:
-        self._visitor, self._store = visitor, visitor.store
-        self.sections = {name: themed() for name in ("main", "more", "ensemble", "accuracy")}
+    def __init__(self, visitor: Visitor, check_step: Callable[[], None]) -> None:
+        self._store, self._check_step = visitor.store, check_step
+        self._particles = replace(
+            PARTICLES, low=100, high=visitor.lab.limits.max_particles, log_from=100
+        )
+        self._sections = {
+            "main": self._main,
+            "more": self._more,
+            "ensemble": self._ensemble,
+            "accuracy": self._accuracy,
+        }
         self._open = {"main"}
-        self._model = ""
-        self._controls: dict[str, Control] = {}
-        self._method: Binding | None = None
-        visitor.commands["unfold"] = self._unfold
-        self._store.param.watch(visitor.echoing(self._show), ["scenario", "parameters"])
-        self._show()
+        self.sections = {name: partial(self._controls, name) for name in self._sections}
+        visitor.page.commands["unfold"] = self._unfold
 
     def _unfold(self, section: str) -> None:
-        if section in self.sections.keys() - self._open:
-            self._open.add(section)
-            self._build(section)
+        self._open |= {section} & self._sections.keys()
 
-    def _build(self, section: str) -> None:
-        model = MODELS[self._model]
-        most = self._visitor.hub.limits.max_particles
-        sliding, typed = {
-            "main": (model.parameters[: model.main], ()),
-            "more": (model.parameters[model.main :], ()),
-            "ensemble": (
-                (replace(PARTICLES, low=100, high=most, log_from=100),),
-                (SEED, *model.start),
-            ),
-            "accuracy": ((), (replace(STEP, label="Step, or auto"),)),
-        }[section]
-        objects: list[Any] = []
-        for item in (*sliding, *typed):
-            control = Control(
-                self._visitor, item, partial(self._store.set, item.name), item in sliding
+    def _controls(self, section: str) -> list[Control]:
+        return self._sections[section]() if section in self._open else []
+
+    def _settings(self, items: Iterable[Parameter], sliding: bool = True) -> list[Control]:
+        """Controls for those of the items that have an effect."""
+        store = self._store
+        values = store.scenario.settings() | dict(store.parameters)
+        return [
+            setting(
+                item,
+                values[item.name],
+                partial(store.set, item.name),
+                sliding,
+                thresholds(item.name, store.scenario.model, store.parameters),
             )
-            self._controls[item.name] = control
-            objects.append(control)
-        if section == "accuracy":
-            if model.euler_step:
-                objects.insert(0, methods := select("Method", _METHODS))
-                self._method = Binding(methods, self._choose_method, self._visitor.report)
-            check = partial(self._visitor.perform, partial(start_step_check, self._visitor))
-            objects.append(row(button("Check at half the step", check)))
-        self._show_values()
-        self.sections[section].objects = objects
+            for item in items
+            if item.applies(values)
+        ]
+
+    def _main(self) -> list[Control]:
+        model = MODELS[self._store.scenario.model]
+        return self._settings(model.parameters[: model.main])
+
+    def _more(self) -> list[Control]:
+        model = MODELS[self._store.scenario.model]
+        return self._settings(model.parameters[model.main :])
+
+    def _ensemble(self) -> list[Control]:
+        start = MODELS[self._store.scenario.model].start
+        return self._settings([self._particles]) + self._settings([SEED, *start], sliding=False)
+
+    def _accuracy(self) -> list[Control]:
+        scenario = self._store.scenario
+        methods = [choice("method", "Method", _METHODS, scenario.method, self._choose_method)]
+        return [
+            *(methods if MODELS[scenario.model].stepping.euler else []),
+            *self._settings([replace(STEP, label="Step, or auto")], sliding=False),
+            button("Check at half the step", self._check_step),
+        ]
 
     def _choose_method(self, method: str) -> None:
         dt = _TEACHING_STEP if method == "euler" else None
         self._store.load(self._store.scenario.with_settings(method=method, dt=dt))
-
-    def _show(self) -> None:
-        if self._model != self._store.scenario.model:
-            self._model, self._controls, self._method = self._store.scenario.model, {}, None
-            for section in self._open:
-                self._build(section)
-        self._show_values()
-
-    def _show_values(self) -> None:
-        values = self._store.scenario.settings() | dict(self._store.parameters)
-        for name, control in self._controls.items():
-            control.display(values[name], thresholds(name, self._model, values))
-        if self._method:
-            self._method.show(value=values["method"])

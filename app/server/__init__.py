@@ -1,1 +1,1 @@
-"""Serving many visitors: their connections, their turns on the processor, and rooms."""
+"""Connections, which attach to a page and leave it, and the routes beside them."""

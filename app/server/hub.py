@@ -1,101 +1,131 @@
-"""What all the pages of one server share."""
+"""The owner of every page. A page whose connection drops waits here for its browser to return."""
 
 import asyncio
-import os
 from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Protocol
+from urllib.parse import parse_qsl
 
-from simulation import InputError
-from simulation.language.errors import quoted
+from simulation import InputError, Scenario
 
-from ..lessons import BUILT_IN, lesson_files
-from ..limits import Limits, environment_name
-from .channel import Channel
-from .guest import Guest
-from .jobs import Turnstile
-from .rooms import Follower, Rooms
-from .stream import Pace
+from ..links import Link, read_link
+from ..runs.exports import Exports
+from ..runs.lab import Lab
+from ..runs.page import Connection, Page
+from ..runs.visitor import Visitor
+from ..tools.toolbox import Toolbox
 
-_FEWEST_PARTICLES = 100
+PATIENCE = 660.0  # seconds for which a page waits: ten minutes, and one for its browser to notice
+
+
+class Socket(Connection, Protocol):
+    """A connection that the hub can end."""
+
+    def close(self) -> None:
+        """End it."""
+
+
+@dataclass(eq=False)
+class Seat:
+    """A page, and for one that does not merely follow, its visitor and tools."""
+
+    key: str  # the secret by which its browser finds it again
+    page: Page
+    visitor: Visitor | None = None
+    toolbox: Toolbox | None = None
+    socket: Socket | None = None
+    load: str = ""  # tells a reloaded page, or a copy of the tab, from the one that has the socket
+    expiry: asyncio.TimerHandle | None = None
 
 
 class Hub:
-    """The guests, the rooms, and the limits on both.
+    """Seats pages within the limits. It belongs to the event loop."""
 
-    All of it belongs to the event loop, except that Bokeh may add a guest from another thread.
-    """
-
-    def __init__(self, options: Mapping[str, Any], loop: asyncio.AbstractEventLoop) -> None:
-        self.loop = loop
-        self.limits = Limits.read(options)
-        self.lessons = Path(
-            options.get("lessons") or os.environ.get(environment_name("lessons")) or BUILT_IN
-        )
-        lesson_files(self.lessons)
-        self.shared_host = ""  # what replaces localhost in a link to give out
-        self.pace, self.rooms = Pace(), Rooms()
-        self.turnstile = Turnstile(self.limits.max_jobs)
-        self.guests: dict[str, Guest] = {}
-        self.gallery: dict[tuple[int, bool], dict[str, Any]] = {}  # by figure and coarseness
-        self._particles: dict[Guest, int] = {}
-
-    def check_room_for(self, following: bool) -> None:
-        """Refuse a new guest past the limit. Pages that are still loading count for half."""
-        guests = list(self.guests.values())
-        kind = [guest for guest in guests if isinstance(guest, Follower) is following]
-        limit = self.limits.max_followers if following else self.limits.max_visitors
-        if sum(guest.channel is not None for guest in kind) >= limit or len(kind) >= 2 * limit + 10:
-            who = "followers" if following else "visitors"
-            raise InputError(f"The lab is full: this server takes {limit} {who} at a time.")
-
-    def check_particles(self, count: int) -> None:
-        """Refuse an ensemble size that no page may have."""
-        if not _FEWEST_PARTICLES <= count <= self.limits.max_particles:
-            raise InputError(
-                f"particles = {quoted(count)} is out of range for this server. "
-                f"Allowed: {_FEWEST_PARTICLES} to {self.limits.max_particles}."
-            )
-
-    def reserve_particles(self, guest: Guest, count: int) -> None:
-        """Grant an ensemble size, or refuse it.
-
-        Every visitor may have the default size, whatever the others hold.
-        """
-        self.check_particles(count)
-        others = sum(held for holder, held in self._particles.items() if holder is not guest)
-        free = max(self.limits.max_total_particles - others, self.default_particles)
-        if count > free:
-            raise InputError(
-                f"particles = {quoted(count)} is more than this server has free just now. "
-                f"Allowed: up to {free}."
-            )
-        self._particles[guest] = count
+    def __init__(self, options: Mapping[str, Any]) -> None:
+        self.lab = Lab(options, evict=self._evict)
+        self.seats: dict[str, Seat] = {}  # of those that wait, the first has waited longest
 
     @property
-    def default_particles(self) -> int:
-        """The size of a new visitor's ensemble."""
-        return min(10_000, self.limits.max_particles, self.limits.max_total_particles)
+    def connected(self) -> int:
+        """The number of open pages."""
+        return sum(seat.socket is not None for seat in list(self.seats.values()))
 
-    def connect(self, token: str, channel: Channel) -> Guest | None:
-        """Give a channel to the guest whose page opened it."""
-        guest = self.guests.get(token)
-        if guest is None or guest.channel is not None:
-            return None
-        del self.guests[token]
+    def read_link(self, query: str) -> Link:
+        """What a query asks for, within this server's limits."""
+        return read_link(
+            parse_qsl(query, keep_blank_values=True),
+            Scenario(particles=self.lab.default_particles),
+            lambda scenario: self.lab.check_particles(scenario.particles),
+        )
+
+    def find(self, key: str, load: str) -> Seat | None:
+        """The seat that a browser left. It may not yet be known that its connection has dropped."""
+        seat = self.seats.get(key)
+        return seat if seat and (seat.socket is None or seat.load == load) else None
+
+    def admit(self, key: str, query: str, kept: object) -> Seat:
+        """Make a new seat, or refuse. At the limit, the page that has waited longest gives way."""
+        link = self.read_link(query)
+        room = link.options.get("room")
+        self._make_way(following=bool(room))
+        seat = self.seats[key] = Seat(key, Page())
+        Exports(seat.page)
         try:
-            self.check_room_for(isinstance(guest, Follower))
-        except InputError:  # others took the last places while this page loaded
-            self.dismiss(guest)
-            return None
-        self.guests[token] = guest
-        guest.connect(channel)
-        return guest
+            if room:
+                self.lab.rooms.follow(room.lower(), seat.page)
+            else:
+                seat.visitor = Visitor(self.lab, seat.page, link, kept)
+                seat.toolbox = Toolbox(seat.visitor)
+        except Exception:
+            self.dismiss(seat)
+            raise
+        return seat
 
-    def dismiss(self, guest: Guest) -> None:
-        """Forget a guest, and stop all that runs for them."""
-        if self.guests.get(guest.token) is guest:
-            del self.guests[guest.token]
-        self._particles.pop(guest, None)
-        self.rooms.leave(guest)
-        guest.close()
+    def connect(self, seat: Seat, socket: Socket, load: str) -> None:
+        """Show a seat's page through this socket, in place of any other."""
+        if seat.expiry:
+            seat.expiry.cancel()
+        before, seat.socket, seat.load = seat.socket, socket, load
+        if before:
+            before.close()
+        seat.page.attach(socket)
+        self.lab.rooms.refresh(seat.page)
+
+    def disconnect(self, seat: Seat, socket: Socket) -> None:
+        """A socket has closed. Its page waits, and computes nothing."""
+        if seat.socket is socket:
+            seat.socket = None
+            seat.page.attach(None)
+            self.lab.rooms.refresh(seat.page)
+            self.seats[seat.key] = self.seats.pop(seat.key)
+            seat.expiry = seat.page.loop.call_later(PATIENCE, self.dismiss, seat)
+
+    def dismiss(self, seat: Seat) -> None:
+        """Forget a page, and stop all that runs for it."""
+        self.seats.pop(seat.key, None)
+        socket, seat.socket = seat.socket, None
+        if seat.expiry:
+            seat.expiry.cancel()
+        if socket:
+            socket.close()
+        if seat.visitor:
+            seat.visitor.close()
+        self.lab.release(seat.page)
+        seat.page.close()
+        seat.visitor = seat.toolbox = None
+
+    def _evict(self, page: Page) -> None:
+        self.dismiss(next(seat for seat in self.seats.values() if seat.page is page))
+
+    def _make_way(self, following: bool) -> None:
+        limits = self.lab.limits
+        limit = limits.max_followers if following else limits.max_visitors
+        alike = [seat for seat in self.seats.values() if (seat.visitor is None) is following]
+        if len(alike) < limit:
+            return
+        if waiting := next((seat for seat in alike if seat.socket is None), None):
+            self.dismiss(waiting)
+        elif following:
+            raise InputError(f"The lab is full: this server takes {limit} followers at a time.")
+        else:
+            raise InputError(f"The lab is full: this server takes {limit} visitors at a time.")

@@ -8,8 +8,8 @@ import re
 import signal
 import socket
 import threading
-import warnings
 import webbrowser
+from functools import partial
 
 import psutil
 from bokeh.application import Application as BokehApplication
@@ -20,9 +20,9 @@ from panel.io.server import Server
 from simulation import InputError
 from simulation.language.errors import quoted
 
-from ..page import open_page
+from .document import fill_document
 from .hub import Hub
-from .routes import attach
+from .routes import prepare, routes
 
 
 def _network_addresses() -> list[str]:
@@ -48,24 +48,22 @@ async def _serve(port: int, options: argparse.Namespace) -> None:
             "Allowed: letters, digits, - and /."
         )
     address = "0.0.0.0" if options.lan else options.listen
-    application: BokehApplication = Application(FunctionHandler(open_page))
-    hub = Hub(vars(options), asyncio.get_running_loop())
+    hub = Hub(vars(options))
+    application: BokehApplication = Application(FunctionHandler(partial(fill_document, hub)))
     try:
         server = Server(
             {"/": application},
             address=address,
             port=port,
             prefix=prefix,
-            check_unused_sessions_milliseconds=3000,
-            unused_session_lifetime_milliseconds=60_000,  # a page may take that long to load
-            session_token_expiration=3600,
+            extra_patterns=routes(hub),
         )
     except OSError as error:
         raise InputError(
             f"Cannot listen on {quoted(address)}, port {port}: {error.strerror}. "
             "Choose another with --port."
         ) from None
-    attach(server._tornado, hub)
+    prepare(hub)
     server.start()
 
     host = "localhost" if address in ("127.0.0.1", "0.0.0.0", "::") else address
@@ -73,7 +71,7 @@ async def _serve(port: int, options: argparse.Namespace) -> None:
     print(f"Ratchet Lab is at {url} (Ctrl-C stops it)", flush=True)
     if options.lan:
         others = _network_addresses()
-        hub.shared_host = others[0] if others else ""
+        hub.lab.shared_host = others[0] if others else ""
         for other in others:
             print(f"Give out this address: http://{other}:{server.port}{prefix}/", flush=True)
         if not others:
@@ -86,17 +84,12 @@ async def _serve(port: int, options: argparse.Namespace) -> None:
         signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
     await stop.wait()
     server.unlisten()
-    for guest in list(hub.guests.values()):
-        hub.dismiss(guest)
+    for seat in list(hub.seats.values()):
+        hub.dismiss(seat)
     await asyncio.sleep(0.1)  # for the closing handshakes
 
 
 def serve(port: int, options: argparse.Namespace) -> None:
     """Serve until SIGINT or SIGTERM."""
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
-    # Both are routine: a tab closed while a message was on its way, and a widget sent back.
-    logging.getLogger("bokeh.server.views.ws").addFilter(
-        lambda record: "connection was closed" not in record.getMessage()
-    )
-    warnings.filterwarnings("ignore", "reference already known")
     asyncio.run(_serve(port, options))

@@ -3,124 +3,108 @@
 import asyncio
 import functools
 import gc
+import logging
+import sys
 import threading
 import time
-import weakref
+import warnings
 from collections.abc import Callable
 from typing import Any
 
-from bokeh.server.tornado import BokehTornado
+import panel as pn
 from bokeh.server.views.ws import WSHandler
-from tornado.web import HTTPError, RequestHandler, StaticFileHandler
+from tornado.web import HTTPError, RequestHandler
 from tornado.websocket import WebSocketHandler
 
-from simulation.formats.assets import ASSETS
+from simulation import Scenario
 from simulation.models import MODELS
 
+from ..runs.stream import warm_up
 from ..views.blueprints import DECLARED, LIVE, blueprint
 from .channel import Channel
+from .handler import Guarded, send, zipped
 from .hub import Hub
-from .stream import warm_up
+from .static import TYPES, Static, content, edition, files
 
-_TYPES = {"svg": "image/svg+xml", "png": "image/png", "csv": "text/csv; charset=utf-8"}
-_hubs: weakref.WeakKeyDictionary[BokehTornado, Hub] = weakref.WeakKeyDictionary()
-
-
-class _Web(StaticFileHandler):
-    def get_content_type(self) -> str:
-        # Windows' registry can map .js to text/plain, which browsers refuse for a module.
-        return "text/javascript" if self.path.endswith(".js") else super().get_content_type()
-
-    def set_extra_headers(self, path: str) -> None:
-        self.set_header("Cache-Control", "no-cache")  # revalidate, so that an upgrade is seen
+_GIL_TURN = 0.0005  # seconds; with Python's 5 ms, any busy thread would hold up every frame
+_IDLE = 1.0  # seconds
 
 
-class _WithHub(RequestHandler):
+class _Health(RequestHandler):
     def initialize(self, hub: Hub) -> None:
         self.hub = hub
 
-
-class _Health(_WithHub):
     def get(self) -> None:
         self.set_header("Cache-Control", "no-store")
-        pages = sum(guest.channel is not None for guest in list(self.hub.guests.values()))
-        self.write({"status": "ok", "pages": pages, "running": len(self.hub.pace.running)})
+        running = len(self.hub.lab.pace.running)
+        self.write({"status": "ok", "pages": self.hub.connected, "running": running})
 
 
-class _Blueprint(_WithHub):
+class _Blueprint(Guarded):
     async def get(self, name: str) -> None:
         if name not in DECLARED:
             raise HTTPError(404)
-        self.set_header("Content-Type", "application/json")
-        self.write(await asyncio.to_thread(blueprint, name))
+        lasting = "private" if self.get_argument("edition", "") == edition() else ""
+        send(self, await asyncio.to_thread(blueprint, name), TYPES[".json"], lasting)
 
 
-class _FigureFile(_WithHub):
+class _FigureFile(Guarded):
     def get(self, quality: str, number: str, kind: str) -> None:
-        if (made := self.hub.gallery.get((int(number), quality == "coarse"))) is None:
+        if (made := self.hub.lab.gallery.get((int(number), quality == "coarse"))) is None:
             raise HTTPError(404)
-        self.set_header("Content-Type", _TYPES[kind])
-        self.write(made[kind])
+        body = made[kind]
+        send(self, body.encode() if isinstance(body, str) else body, TYPES[f".{kind}"])
 
 
-class _ToThePage(RequestHandler):
-    def initialize(self, path: str) -> None:
-        self._path = path
-
-    def get(self) -> None:
-        self.redirect(f".{self._path}?{self.request.query}".removesuffix("?"))
-
-
-@functools.cache
-def _accept_own_origin() -> None:
-    """Let a page open Bokeh's websocket under whatever name and port the page was reached by."""
-    listed = WSHandler.check_origin
-    WSHandler.check_origin = (  # type: ignore[method-assign]
-        lambda self, origin: WebSocketHandler.check_origin(self, origin) or listed(self, origin)
-    )
-
-
-def _prepare(hub: Hub) -> None:
-    """Do now what visitors would otherwise wait for; what few of them need, only when idle."""
-    warm_up("depot", "default")
-    for name in LIVE:
-        blueprint(name)
-    # Bokeh collects garbage after every closed session; spare it the libraries' objects.
-    gc.freeze()
-    chores: list[Callable[[], object]] = [functools.partial(blueprint, name) for name in DECLARED]
-    chores += [functools.partial(warm_up, name, "default") for name in MODELS]
-    for chore in chores:
-        while hub.guests:  # the compiler holds the GIL, and would make their plots stutter
-            time.sleep(1)
-        chore()
-
-
-def attach(application: BokehTornado, hub: Hub) -> None:
-    """Add the lab's routes to a server."""
-    _hubs[application] = hub
-    routes = {
+def routes(hub: Hub) -> list[Any]:
+    """The lab's routes, without the server's prefix."""
+    with_hub = {
         "stream": Channel,
         "health": _Health,
         r"plots/([a-z-]+)\.json": _Blueprint,
         r"figures/(coarse|full)/fig(\d\d)\.(svg|png|csv)": _FigureFile,
     }
-    base = f"{application.prefix}/lab/"
-    rules: list[Any] = [
-        (base + pattern, handler, {"hub": hub}) for pattern, handler in routes.items()
+    return [
+        *((f"/lab/{pattern}", handler, {"hub": hub}) for pattern, handler in with_hub.items()),
+        (r"/lab/web/(?:([0-9a-f]{12})/)?(.+)", Static),
     ]
-    if len(paths := application.app_paths) == 1 and "/" not in paths:
-        # `panel serve` has such a redirect too, but it drops the link's parameters.
-        rules.append((f"{application.prefix}/", _ToThePage, {"path": next(iter(paths))}))
-    application.add_handlers(".*", [*rules, (base + "web/(.*)", _Web, {"path": ASSETS / "web"})])
-    _accept_own_origin()
-    threading.Thread(target=_prepare, args=(hub,), name="prepare", daemon=True).start()
 
 
-def running_hub() -> tuple[Hub, str]:
-    """The hub and the path prefix of the server in this process, attaching to it if need be."""
-    if not _hubs:
-        # `panel serve` gives an application no handle on its server, so look for it.
-        found = next(item for item in gc.get_objects() if issubclass(type(item), BokehTornado))
-        attach(found, Hub({}, found.io_loop.asyncio_loop))
-    application, hub = next(iter(_hubs.items()))
-    return hub, application.prefix
+@functools.cache
+def _suit_the_process() -> None:
+    sys.setswitchinterval(_GIL_TURN)
+    pn.config.browser_info = False
+    # Let a page open Bokeh's websocket under whatever name and port the page was reached by.
+    listed = WSHandler.check_origin
+    WSHandler.check_origin = (  # type: ignore[method-assign]
+        lambda self, origin: WebSocketHandler.check_origin(self, origin) or listed(self, origin)
+    )
+    # Both are routine: a tab closed while a message was on its way, and a widget sent back.
+    logging.getLogger("bokeh.server.views.ws").addFilter(
+        lambda record: "connection was closed" not in record.getMessage()
+    )
+    warnings.filterwarnings("ignore", "reference already known")
+
+
+def _get_ready(hub: Hub) -> None:
+    """Do now what visitors would otherwise wait for; what few of them need, only when idle."""
+    warm_up(Scenario())
+    for name in LIVE:
+        blueprint(name)
+    for name in files():
+        if "mathjax" not in name:
+            zipped(content(name))
+    gc.freeze()  # Panel collects garbage after closed sessions; spare it the libraries' objects
+    chores: list[Callable[[], object]] = [functools.partial(blueprint, name) for name in DECLARED]
+    chores += [functools.partial(warm_up, Scenario(model=name)) for name in MODELS]
+    for chore in chores:
+        time.sleep(_IDLE)
+        while hub.connected:  # the compiler holds the GIL, and would make their plots stutter
+            time.sleep(_IDLE)
+        chore()
+
+
+def prepare(hub: Hub) -> None:
+    """The server has started."""
+    _suit_the_process()
+    threading.Thread(target=_get_ready, args=(hub,), name="prepare", daemon=True).start()

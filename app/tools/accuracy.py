@@ -7,9 +7,9 @@ from simulation.engine.integrator import default_step
 from simulation.kernel.loop import BLOCK
 from simulation.models import MODELS
 
-from ..server.experiment import Experiment
-from ..server.jobs import Job
-from ..server.visitor import Visitor
+from ..runs.experiment import Experiment
+from ..runs.jobs import Job
+from ..runs.visitor import Visitor
 from .progress import Reporter
 
 _SHORTEST_CHECK = 500.0
@@ -23,7 +23,7 @@ def work(scenario: Scenario) -> float:
 
 def check_work(visitor: Visitor, runs: Iterable[Scenario]) -> None:
     """Refuse a job that is too large for the page."""
-    steps, limit = sum(map(work, runs)), visitor.hub.limits.max_job_steps
+    steps, limit = sum(map(work, runs)), visitor.lab.limits.max_job_steps
     if steps > limit:
         raise InputError(
             f"That needs {steps:.1e} particle-steps, and this server allows {limit:.1e}. Use fewer "
@@ -45,8 +45,8 @@ def start_step_check(visitor: Visitor) -> None:
         def compare(job: Job) -> None:
             with Reporter(visitor, job, "check", "Running twice") as reporter:
                 check = check_step(scenario, progress=reporter.progress)
-            visitor.fill("check", "check", check=check)
+            visitor.page.fill("check", "check", check=check)
 
         visitor.jobs.start("check", compare)
 
-    visitor.ask(begin)
+    visitor.stream.ask(begin)

@@ -12,11 +12,11 @@ from simulation.studies import attractors
 from simulation.studies.attractors import FATE_NAMES, Trajectories, folded
 
 from .. import palette
-from ..controls.slider import Control
-from ..controls.widgets import button, row, text_field
-from ..server.experiment import Experiment
-from ..server.jobs import Job
-from ..server.visitor import Visitor
+from ..controls.form import Control, button, text
+from ..controls.slider import setting
+from ..runs.experiment import Experiment
+from ..runs.jobs import Job
+from ..runs.visitor import Visitor
 from ..views.phase import Trail, period_axis
 from ..views.plot import Axis, Key, Plot, Table, bin_centres, image_columns, round_range
 from .tool import Tool
@@ -42,13 +42,13 @@ def launch(visitor: Visitor, x: object, v: object, e: float = 0.0) -> None:
         flat = Trajectories(*map(np.ravel, path))
 
         def show(experiment: Experiment) -> None:
-            if visitor.stream and experiment.ensemble.scenario.model == scenario.model:
+            if experiment.ensemble.scenario.model == scenario.model:
                 visitor.stream.display.add_trail(
                     Trail(scenario, flat, fate, experiment.ensemble.time)
                 )
 
-        visitor.soon(visitor.ask, show)
-        visitor.tell(
+        visitor.page.soon(visitor.page.perform, partial(visitor.stream.ask, show))
+        visitor.page.tell(
             f"Without noise, a particle from x = {x0:.3g}, v = {v0:.3g} ends up {FATE_NAMES[fate]}."
         )
 
@@ -106,15 +106,20 @@ class Attractors(Tool):
     def __init__(self, visitor: Visitor) -> None:
         super().__init__(visitor)
         self._e = 0.0
-        self._depot = Control(visitor, _DEPOT, self._choose_energy)
-        self._depot.display(self._e)
-        x, v = text_field("x", "-2", 70), text_field("v", "1", 70)
-        fire = button(
-            "Launch", partial(visitor.perform, lambda: self._launch(x.value_input, v.value_input))
+        self._typed = {"x": "-2", "y": "1"}
+        visitor.page.commands |= {"phase tap": self._launch, "basins tap": self._launch}
+
+    def controls(self) -> list[Control]:
+        """The start of a launch."""
+        fields = (
+            text(name, label, self._typed[name], partial(self._typed.__setitem__, name))
+            for name, label in (("x", "x"), ("y", "v"))
         )
-        self._depot.__panel__().param.update(sizing_mode=None, width=330)
-        self.form = [row(self._depot, x, v, fire)]
-        visitor.commands["launch"] = self._launch
+        return [
+            setting(_DEPOT, self._e, self._choose_energy),
+            *fields,
+            button("Launch", lambda: self._launch(**self._typed)),
+        ]
 
     def refresh(self) -> None:
         """Redraw for the present parameters."""
@@ -123,20 +128,21 @@ class Attractors(Tool):
             scenario = attractors.noiseless(self.store.present)
         except InputError as error:
             self.close()
-            visitor.erase("basins", "separatrix")
-            visitor.fill("attractors-note", "text", text=str(error))
+            visitor.page.erase("basins", "separatrix")
+            visitor.page.fill("attractors-note", "text", text=str(error))
             return
         has_depot = "e" in MODELS[scenario.model].fields
         note = "Click in phase space or in the basins to launch a particle. All is without noise. "
         note += "Drag the separatrix, or use the arrow keys, to turn it." if has_depot else ""
-        visitor.fill("attractors-note", "text", text=note)
+        visitor.page.fill("attractors-note", "text", text=note)
         self._draw_basins(scenario)
         if has_depot:
             visitor.jobs.start(
-                "separatrix", lambda job: visitor.draw("separatrix", separatrix_plot(scenario, job))
+                "separatrix",
+                lambda job: visitor.page.draw("separatrix", separatrix_plot(scenario, job)),
             )
         else:
-            visitor.jobs.start("separatrix", lambda _: visitor.erase("separatrix"))
+            visitor.jobs.start("separatrix", lambda _: visitor.page.erase("separatrix"))
 
     def close(self) -> None:
         """Stop computing."""
@@ -145,12 +151,11 @@ class Attractors(Tool):
     def _draw_basins(self, scenario: Scenario) -> None:
         visitor, e = self.visitor, self._e
         visitor.jobs.start(
-            "basins", lambda job: visitor.draw("basins", basins_plot(scenario, e, job))
+            "basins", lambda job: visitor.page.draw("basins", basins_plot(scenario, e, job))
         )
 
     def _choose_energy(self, given: object) -> None:
         self._e = _DEPOT.parse(given)
-        self._depot.display(self._e)
         self._draw_basins(attractors.noiseless(self.store.present))
 
     def _launch(self, x: object, y: object) -> None:

@@ -2,8 +2,8 @@
 
 from simulation.studies.figures import RECIPES, Bench, compute
 
-from ..server.jobs import Job
-from ..server.visitor import Visitor
+from ..runs.jobs import Job
+from ..runs.visitor import Visitor
 from .progress import Reporter
 from .tool import Tool
 
@@ -13,17 +13,17 @@ class Gallery(Tool):
 
     def __init__(self, visitor: Visitor) -> None:
         super().__init__(visitor)
-        self._made = visitor.hub.gallery
+        self._made = visitor.lab.gallery
         self._wanted: list[int] = []  # at full size
-        visitor.commands |= {
+        visitor.page.commands |= {
             "figure": self._refine,
             "open_figure": self._open_in_lab,
             "stop_figures": self.close,
         }
-        visitor.fill("gallery", "gallery", recipes=RECIPES.values())
 
     def open(self) -> None:
         """Show what there is, and compute the rest."""
+        self.page.fill("gallery", "gallery", recipes=RECIPES.values())
         for number in RECIPES:
             self._show(number)
         self.visitor.jobs.start("figures", self._compute)
@@ -36,9 +36,7 @@ class Gallery(Tool):
     def _refine(self, number: int) -> None:
         if number in RECIPES and number not in self._wanted:
             self._wanted.append(number)
-            self.visitor.fill(
-                f"figure-status-{number}", "progress", label="Waiting its turn", done=0
-            )
+            self.page.fill(f"figure-status-{number}", "progress", label="Waiting its turn", done=0)
             self.visitor.jobs.start("figures", self._compute)
 
     def _open_in_lab(self, number: int) -> None:
@@ -47,7 +45,7 @@ class Gallery(Tool):
 
     def _show(self, number: int) -> None:
         made = self._made.get((number, False)) or self._made.get((number, True))
-        self.visitor.fill(
+        self.page.fill(
             f"figure-{number}", "figure", recipe=RECIPES[number], figure=made and made["figure"]
         )
 

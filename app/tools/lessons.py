@@ -1,23 +1,27 @@
 """The Lessons tab: predict, watch, read why."""
 
+from typing import Any
+
 from simulation import InputError
 from simulation.language.errors import unknown
 
 from ..lessons import Lesson, lesson_files, load_lesson
-from ..server.visitor import Visitor
+from ..runs.visitor import Visitor
 from .tool import Tool
 
 
 class Lessons(Tool):
     """Reads the files afresh each time, so a teacher's edits show without a restart."""
 
-    def __init__(self, visitor: Visitor, first: str | None = None) -> None:
+    def __init__(self, visitor: Visitor) -> None:
         super().__init__(visitor)
+        self._name = ""
         self._lesson: Lesson | None = None
         self._step, self._explained = 0, False
         self._guess: int | None = None
-        self._first = first
-        visitor.commands |= {
+        self._first = visitor.link.options.get("lesson")
+        visitor.keepsake.recall("lesson", self._restore)
+        visitor.page.commands |= {
             "lesson": self._begin,
             "guess": self._predict,
             "explain": self._explain,
@@ -31,11 +35,33 @@ class Lessons(Tool):
             self._first = None
             self._begin(first)
 
-    def _begin(self, name: str) -> None:
-        paths = {path.stem: path for path in lesson_files(self.visitor.hub.lessons)}
+    def _restore(self, kept: Any) -> None:
+        self._first = None
+        self._load(kept["name"])
+        if self._lesson and kept["step"] in range(len(self._lesson.steps)):
+            self._step = int(kept["step"])
+            if kept["guess"] in range(len(self._lesson.steps[self._step].choices)):
+                self._guess, self._explained = int(kept["guess"]), bool(kept["explained"])
+        self._keep()
+
+    def _keep(self) -> None:
+        kept = {
+            "name": self._name if self._lesson else "",
+            "step": self._step,
+            "guess": self._guess,
+            "explained": self._explained,
+        }
+        self.visitor.keepsake.keep("lesson", lambda: kept)
+
+    def _load(self, name: str) -> None:
+        paths = {path.stem: path for path in lesson_files(self.visitor.lab.lessons)}
         if name and name not in paths:
             raise unknown("lesson", name, paths)
         self._lesson, self._step = load_lesson(paths[name]) if name else None, 0
+        self._name = name
+
+    def _begin(self, name: str) -> None:
+        self._load(name)
         self.visitor.unpin()
         self._turn(0)
 
@@ -58,14 +84,15 @@ class Lessons(Tool):
         self._show()
 
     def _show(self) -> None:
+        self._keep()
         if self._lesson:
             state = {"index": self._step, "guess": self._guess, "explained": self._explained}
-            self.visitor.fill("lesson", "lesson", lesson=self._lesson, **state)
+            self.page.fill("lesson", "lesson", lesson=self._lesson, **state)
             return
         lessons, problems = {}, []
-        for path in lesson_files(self.visitor.hub.lessons):
+        for path in lesson_files(self.visitor.lab.lessons):
             try:
                 lessons[path.stem] = load_lesson(path)
             except InputError as error:
                 problems.append(str(error))
-        self.visitor.fill("lesson", "lessons", lessons=lessons, problems=problems)
+        self.page.fill("lesson", "lessons", lessons=lessons, problems=problems)

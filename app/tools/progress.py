@@ -3,8 +3,8 @@
 import time
 from typing import Self
 
-from ..server.jobs import CancelledJobError, Job
-from ..server.visitor import Visitor
+from ..runs.jobs import CancelledJobError, Job
+from ..runs.visitor import Visitor
 
 _EVERY = 0.25  # seconds
 
@@ -23,7 +23,7 @@ class Reporter:
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         if kind:
-            self._visitor.fill(
+            self._visitor.page.fill(
                 self._place, "text", text="Cancelled." if kind is CancelledJobError else ""
             )
 
@@ -35,4 +35,4 @@ class Reporter:
 
     def _show(self, done: float) -> None:
         self._shown_at = time.monotonic()
-        self._visitor.fill(self._place, "progress", label=self.label, done=done)
+        self._visitor.page.fill(self._place, "progress", label=self.label, done=done)

@@ -11,9 +11,9 @@ from simulation.studies import theory
 from simulation.tracks.sawtooth import total_forces
 
 from .. import palette
-from ..server.jobs import Job
-from ..server.stream import Frame
-from ..server.visitor import Visitor
+from ..runs.experiment import Experiment
+from ..runs.jobs import Job
+from ..runs.visitor import Visitor
 from ..views.plot import Axis, Key, Plot, Table, marks, path_columns, round_range
 from ..wording import depot_parameters, thresholds
 from .tool import Tool
@@ -127,19 +127,19 @@ class Theory(Tool):
     def open(self) -> None:
         """Start measuring the budget."""
         self.visitor.frame_listeners.append(self._show_budget)
-        self._want_budget(True)
+        self.visitor.stream.meter_budget(True)
         super().open()
 
     def close(self) -> None:
         """Stop measuring it."""
         self.visitor.frame_listeners.remove(self._show_budget)
-        self._want_budget(False)
+        self.visitor.stream.meter_budget(False)
 
     def refresh(self) -> None:
         """Redraw for the present parameters."""
         scenario, visitor = self.store.present, self.visitor
         p = depot_parameters(scenario.model, scenario.parameters)
-        visitor.fill(
+        visitor.page.fill(
             "equations",
             "equations",
             model=MODELS[scenario.model],
@@ -148,19 +148,15 @@ class Theory(Tool):
 
         def draw(job: Job) -> None:
             if p:
-                visitor.draw("friction", friction_plot(p))
-                visitor.draw("bifurcation", bifurcation_plot(scenario, job))
+                visitor.page.draw("friction", friction_plot(p))
+                visitor.page.draw("bifurcation", bifurcation_plot(scenario, job))
             else:
-                visitor.erase("friction", "bifurcation")
+                visitor.page.erase("friction", "bifurcation")
 
         visitor.jobs.start("theory", draw)
 
-    def _want_budget(self, wanted: bool) -> None:
-        if stream := self.visitor.stream:
-            stream.ask(lambda _: setattr(stream, "wants_budget", wanted))
-
-    def _show_budget(self, frame: Frame) -> None:
+    def _show_budget(self, experiment: Experiment) -> None:
         if time.monotonic() - self._budget_at > _BUDGET_EVERY or not self.store.playing:
             self._budget_at = time.monotonic()
-            applies = MODELS[self.store.scenario.model].depot_budget is not None
-            self.visitor.fill("budget", "budget", budget=frame.budget, applies=applies)
+            applies = bool((depot := self.store.scenario.definition.depot) and depot.budget)
+            self.page.fill("budget", "budget", budget=experiment.budget.budget(), applies=applies)

@@ -1,16 +1,18 @@
 """What the tabs beside the lab have in common."""
 
-from typing import Any
-
-from ..server.visitor import Visitor
+from ..controls.form import Control
+from ..runs.visitor import Visitor
 
 
 class Tool:
-    """A tab. It is made when first opened, and hears of changes only while it is open."""
+    """A tab. It hears of changes only while it is open."""
 
     def __init__(self, visitor: Visitor) -> None:
-        self.visitor, self.store = visitor, visitor.store
-        self.form: list[Any] = []  # its widgets
+        self.visitor, self.store, self.page = visitor, visitor.store, visitor.page
+
+    def controls(self) -> list[Control]:
+        """The form above it."""
+        return []
 
     def open(self) -> None:
         """The tab was chosen."""

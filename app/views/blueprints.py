@@ -41,7 +41,7 @@ def _name_and_empty(name: str, plot: Any, _element: Any) -> None:
 
 
 @functools.cache
-def _render(name: str) -> str:
+def _render(name: str) -> bytes:
     layers = [
         element.opts(hooks=[functools.partial(_name_and_empty, source)], backend="bokeh")
         for source, element in DECLARED[name]().items()
@@ -65,10 +65,10 @@ def _render(name: str) -> str:
     figure.tools = [tool for tool in figure.tools if isinstance(tool, PanTool | WheelZoomTool)]
     item = json_item(figure)
     item["doc"].pop("defs", None)  # Panel's widget models, which no plot uses
-    return json.dumps(item)
+    return json.dumps(item).encode()
 
 
-def blueprint(name: str) -> str:
+def blueprint(name: str) -> bytes:
     """A declared plot with no data, as JSON for `Bokeh.embed.embed_item`."""
     with _LOCK:
         return _render(name)

@@ -49,9 +49,10 @@ class Current:
         series = series if series != "mean_e" or "e" in now.columns else "current"
         row = Record._fields.index(series)
         t, y = now.history[0], now.history[row]
-        spread = 2 * now.history[Record._fields.index("current_error")] * (series == "current")
-        kept = [pin for pin in pins if np.isfinite(pin.snapshot.history[row]).any()]
-        lines = [(pin.snapshot.history[0], pin.snapshot.history[row], pin.colour) for pin in kept]
+        errors = np.nan_to_num(now.history[Record._fields.index("current_error")])
+        spread = 2 * errors * (series == "current")
+        kept = [pin for pin in pins if np.isfinite(pin.history[row]).any()]
+        lines = [(pin.history[0], pin.history[row], pin.colour) for pin in kept]
 
         times = np.concatenate([(now.time,), t, *(line[0] for line in lines)])
         values = np.concatenate([(0.0,), y - spread, y + spread, *(line[1] for line in lines)])
@@ -76,12 +77,12 @@ class Current:
 
         def tables() -> list[Table]:
             runs = [
-                ("history", now, None),
-                *(("pinned", pin.snapshot, pin.scenario) for pin in kept),
+                ("history", now.history, None),
+                *(("pinned", pin.history, pin.scenario) for pin in kept),
             ]
             return [
-                Table(label, dict(zip(Record._fields, snapshot.history, strict=True)), scenario)
-                for label, snapshot, scenario in runs
+                Table(label, dict(zip(Record._fields, history, strict=True)), scenario)
+                for label, history, scenario in runs
             ]
 
         offered = [name for name in SERIES if name != "mean_e" or "e" in now.columns]

@@ -5,6 +5,7 @@ from simulation.engine.live import Snapshot
 
 from .current import Current
 from .histogram import Histogram
+from .motion import Glimpse
 from .phase import Phase, Trail
 from .pins import COLOURS, Pin
 from .plot import Axis, Plot, SteadyRange
@@ -30,18 +31,22 @@ class Display:
 
     def pin(self, scenario: Scenario, snapshot: Snapshot) -> None:
         """Keep a run behind the next, in place of the oldest if there is no room."""
-        self.pins = self.pins[1 - len(COLOURS) :]
-        colour = next(c for c in COLOURS if all(pin.colour != c for pin in self.pins))
-        self.pins.append(Pin(scenario, snapshot, colour))
+        kept = self.pins[1 - len(COLOURS) :]
+        colour = next(c for c in COLOURS if all(pin.colour != c for pin in kept))
+        self.pins = [*kept, Pin.of(scenario, snapshot, colour)]
 
     def add_trail(self, trail: Trail) -> None:
         """Show a launched particle."""
         self.trails = [*self.trails[1 - _MOST_TRAILS :], trail]
 
     def plots(
-        self, now: Snapshot, changes: list[tuple[str, float]], playing: bool
+        self,
+        now: Snapshot,
+        glimpses: list[Glimpse],
+        changes: list[tuple[str, float]],
+        playing: bool,
     ) -> dict[str, Plot]:
-        """The four plots, by their places on the page."""
+        """The four plots, by their places on the page. The glimpses lead up to `now`."""
         v_axis = None
         if (v := now.columns.get("v")) is not None:
             spans = (v, *(trail.path.v for trail in self.trails))
@@ -49,8 +54,8 @@ class Display:
             high = self._velocities.fit("", 0, fastest).high
             v_axis = Axis("velocity v", -high, high)
         return {
-            "track": self._track.plot(now),
-            "phase": self._phase.plot(now, v_axis, self.pins, self.trails, playing),
+            "track": self._track.plot(now, glimpses),
+            "phase": self._phase.plot(now, glimpses, v_axis, self.pins, self.trails, playing),
             "histogram": self._histogram.plot(now, v_axis, self.pins),
             "current": self._current.plot(now, self.series, changes, self.pins),
         }

@@ -14,6 +14,7 @@ from simulation.tracks.sawtooth import total_forces
 from .. import palette
 from ..wording import depot_parameters
 from . import layers
+from .coarse import coarse
 from .pins import Pin
 from .plot import Axis, Key, Plot, SteadyRange, Table, bin_centres, density, path_columns, staircase
 
@@ -63,10 +64,6 @@ def _expected(
     return _Expected(stable, unstable, curve, legend)
 
 
-def _measured(snapshot: Snapshot, velocities: bool) -> NDArray[Any] | None:
-    return snapshot.columns.get("v") if velocities else snapshot.displacement
-
-
 class Histogram:
     """Turns snapshots into this plot."""
 
@@ -86,7 +83,7 @@ class Histogram:
         sources = {}
         for side, mask in (("leftward", centres < 0), ("rightward", centres >= 0)):
             edges, outline = staircase(heights * mask, x_axis)
-            sources[side] = {"x": edges, "y": outline}
+            sources[side] = {"x": edges, "y": coarse(outline, 8)}
         title = "Velocities" if v_axis else "How far they have come"
         y_axis = self._heights.fit("density", 0, float(heights.max()))
         tables = [Table("histogram", {name: centres, "density": heights})]
@@ -94,13 +91,8 @@ class Histogram:
 
         lines = []
         for pin in pins:
-            if (kept := _measured(pin.snapshot, v_axis is not None)) is not None:
-                inside = kept[(kept >= x_axis.low) & (kept <= x_axis.high)]
-                curve = (
-                    density(inside, x_axis, _BINS) * len(inside) / len(kept)
-                    if len(inside)
-                    else 0 * centres
-                )
+            if name in pin.spreads:
+                curve = pin.density(name, x_axis, _BINS)
                 lines.append((centres, curve, pin.colour))
                 tables.append(Table("pinned", {name: centres, "density": curve}, pin.scenario))
         plot.sources["pinned"] = path_columns(lines)

@@ -14,6 +14,8 @@ from simulation.tracks.sawtooth import peak_phase
 
 from .. import palette
 from . import layers
+from .coarse import coarse
+from .motion import Glimpse, moving, places, stacked
 from .pins import Pin
 from .plot import (
     Axis,
@@ -32,7 +34,8 @@ from .plot import (
 _MOST_POINTS = 2000
 _COLUMNS, _ROWS = 112, 64
 _BINS = 60
-_SHADES = ["#00000000", *(f"{palette.BLUE}{alpha:02x}" for alpha in range(69, 256, 6))]
+_LONGEST_CHORD = 2.0  # simulated time over which a straight line stays close to an orbit
+_SHADES = ["#00000000", *(f"{palette.BLUE}{alpha:02x}" for alpha in range(75, 256, 12))]
 
 
 class Trail(NamedTuple):
@@ -51,6 +54,7 @@ def declare() -> dict[str, layers.Layer]:
         "well": layers.uprights(line_dash="dotted", line_width=1),
         "profile": layers.area(palette.BLUE, 0.75),
         "points": layers.dots(palette.BLUE, size=4, marker="square"),
+        "tracers": layers.dots(palette.ORANGE, size=4, marker="square"),
         "pinned": layers.paths(line_dash="dashed"),
         "trails": layers.paths(line_width=2.5),
         "heads": layers.coloured_dots(size=13, line_color="white"),
@@ -77,6 +81,7 @@ class Phase:
     def plot(
         self,
         now: Snapshot,
+        glimpses: Sequence[Glimpse],
         v_axis: Axis | None,
         pins: Sequence[Pin],
         trails: Sequence[Trail],
@@ -89,7 +94,7 @@ class Phase:
         v = now.columns["v"]
         plot = Plot("phase", "Phase space", x_axis, v_axis, {"well": {"x": [0]}}, list)
         if len(x) <= _MOST_POINTS:
-            plot.sources["points"] = {"x": x, "y": v}
+            plot.sources["points"] = {"x": coarse(x, 10), "y": coarse(v, 10)}
         else:
             cells = bin_index(v, v_axis, _ROWS) * _COLUMNS + bin_index(x, x_axis, _COLUMNS)
             counts = np.bincount(cells, minlength=_ROWS * _COLUMNS)
@@ -99,7 +104,13 @@ class Phase:
             )
             pixels = shades.take(counts, mode="clip").reshape(_ROWS, _COLUMNS)
             plot.sources["density"] = image_columns(pixels, x_axis, v_axis)
-            plot.legend.append(Key("particles", _SHADES[1::6], "scale", ("few", "many")))
+            plot.legend.append(Key("particles", _SHADES[1::3], "scale", ("few", "many")))
+
+        plot.motion["tracers"] = moving(
+            {"x": places(glimpses, now.parameters["L"]), "y": coarse(stacked(glimpses, "v"), 8)},
+            wraps={"x": (x_axis.low, x_axis.high - x_axis.low)},
+            smooth=now.time - glimpses[0].time < _LONGEST_CHORD * len(glimpses),
+        )
 
         lines = []
         for _, path, fate, launched in trails:
@@ -125,17 +136,19 @@ class Phase:
         tables = [Table("density", {"x": bin_centres(x_axis, _BINS), "density": heights})]
         lines = []
         for pin in pins:
-            axis = period_axis(pin.snapshot.parameters)
+            axis, length = period_axis(pin.parameters), pin.parameters["L"]
+            shares = Axis("", axis.low / length, axis.high / length)
+            sides = (pin.density("phase", shares.shifted(by), _BINS) for by in (0, 1))
             kept = {
                 "x": bin_centres(axis, _BINS),
-                "density": density(_in_period(pin.snapshot), axis, _BINS),
+                "density": sum(sides) / length,
             }
             lines.append((kept["x"], kept["density"], pin.colour))
             tables.append(Table("pinned", kept, pin.scenario))
         edges, outline = staircase(heights, x_axis)
         sources: dict[str, Any] = {
             "well": {"x": [0]},
-            "profile": {"x": edges, "y": outline},
+            "profile": {"x": edges, "y": coarse(outline, 8)},
             "pinned": path_columns(lines),
         }
         y_axis = self._densities.fit("density", 0, float(heights.max()))

@@ -1,34 +1,96 @@
-"""Earlier runs, kept behind the present one."""
+"""Earlier runs, kept behind the present one. A pin is small, so that the browser can keep it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from simulation import Scenario
 from simulation.engine.flat import as_text
-from simulation.engine.live import Snapshot
-from simulation.models import MODELS
+from simulation.engine.live import Record, Snapshot
+from simulation.language.parameters import Values
 
 from .. import palette
-from .plot import Key
+from .plot import Axis, Key
 
 COLOURS = (palette.PINK, palette.GREEN, palette.VERMILION)
+_CELLS = 960
+
+
+class Spread(NamedTuple):
+    """How many particles have a value in each of some even cells."""
+
+    low: float
+    high: float
+    counts: NDArray[Any]
+
+    @classmethod
+    def of(cls, values: NDArray[Any]) -> "Spread":
+        """The spread of these values."""
+        low, high = float(values.min()), float(values.max())
+        high = max(high, low + 1e-6 * max(abs(low), 1))
+        return cls(low, high, np.histogram(values.astype(float), _CELLS, (low, high))[0])
 
 
 class Pin(NamedTuple):
     """A run as it was when it was pinned."""
 
     scenario: Scenario
-    snapshot: Snapshot
+    parameters: Values  # those then in force
     colour: str
+    history: NDArray[np.float64]
+    spreads: dict[str, Spread]
+
+    @classmethod
+    def of(cls, scenario: Scenario, now: Snapshot, colour: str) -> "Pin":
+        """The pin of a snapshot."""
+        columns = {"displacement": now.displacement, **now.columns}
+        names = columns.keys() & {"displacement", "phase", "v"}
+        spreads = {name: Spread.of(columns[name]) for name in names}
+        return cls(scenario, now.parameters, colour, now.history, spreads)
+
+    @classmethod
+    def restored(cls, scenario: Scenario, kept: Any) -> "Pin":
+        """The pin that `kept` describes. A series that it lacks is unknown."""
+        times = np.array(kept["history"]["t"], float).ravel()
+        history = np.array(
+            [kept["history"].get(name, np.nan * times) for name in Record._fields], float
+        )
+        spreads = {
+            str(name): Spread(float(low), float(high), np.array(counts, int).reshape(_CELLS))
+            for name, (low, high, counts) in kept["spreads"].items()
+        }
+        parameters = scenario.with_settings(kept["parameters"]).parameters
+        return cls(scenario, parameters, COLOURS[kept["colour"]], history, spreads)
+
+    def kept(self) -> dict[str, Any]:
+        """All but the scenario, as JSON."""
+        history = np.where(np.isnan(self.history), np.array(None), self.history).tolist()
+        return {
+            "parameters": self.parameters,
+            "colour": COLOURS.index(self.colour),
+            "history": dict(zip(Record._fields, history, strict=True)),
+            "spreads": {
+                name: [*one[:2], one.counts.tolist()] for name, one in self.spreads.items()
+            },
+        }
+
+    def density(self, name: str, axis: Axis, bins: int) -> NDArray[np.float64]:
+        """A histogram of one column. Its area is the share of the particles within the axis."""
+        low, high, counts = self.spreads[name]
+        below = np.append(0, counts.cumsum()) / counts.sum()
+        edges = np.linspace(axis.low, axis.high, bins + 1)
+        return np.diff(np.interp(edges, np.linspace(low, high, _CELLS + 1), below)) / np.diff(edges)
 
     def key(self, now: Snapshot) -> Key:
         """A legend entry that says how the run differs from the present one."""
-        p, model = self.snapshot.parameters, MODELS[self.snapshot.model]
+        p, model = self.parameters, self.scenario.model
         differences = [
             f"{name} = {as_text(p[name])}"
             for name in p
             if now.parameters.get(name, p[name]) != p[name]
         ]
-        kind = [model.name] if model.name != now.model else []
+        kind = [model] if model != now.model else []
         kind += ["Euler"] if self.scenario.method == "euler" else []
         return Key(
             "pinned: " + (", ".join([*kind, *differences][:3]) or "same setup"),

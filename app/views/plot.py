@@ -21,6 +21,10 @@ class Axis(NamedTuple):
     low: float
     high: float
 
+    def shifted(self, by: float) -> "Axis":
+        """The same range, further along."""
+        return Axis(self.label, self.low + by, self.high + by)
+
 
 class Key(NamedTuple):
     """An entry of the legend. Several colours make a scale, with `ends` on either side."""
@@ -39,9 +43,19 @@ class Table(NamedTuple):
     scenario: Scenario | None = None
 
 
+class Handle(NamedTuple):
+    """A point to move by mouse, finger or keys; `assets/web/handles.js` says what it sends."""
+
+    name: str
+    label: str
+    x: float
+    y: float
+    look: str = ""  # a CSS class
+
+
 @dataclass
 class Plot:
-    """The content of a plot. Layers that `sources` leaves out are drawn empty."""
+    """The content of a plot. Layers that neither `sources` nor `motion` names are drawn empty."""
 
     blueprint: str
     title: str
@@ -52,6 +66,8 @@ class Plot:
     legend: list[Key] = field(default_factory=list)
     colour_scale: tuple[float, float] | None = None
     extra: dict[str, Any] = field(default_factory=dict)
+    motion: dict[str, dict[str, Any]] = field(default_factory=dict)  # from `motion.moving`
+    handles: list[Handle] = field(default_factory=list)
 
     def message(self) -> dict[str, Any]:
         """All that is sent to the browser."""
@@ -102,11 +118,7 @@ def round_range(low: float, high: float, margin: float = 0.1) -> tuple[float, fl
 class SteadyRange:
     """Follows data without jitter: it widens at once, and narrows only after a lasting lull."""
 
-    _LULLS = (
-        (3, 0.03),
-        (15, 0.15),
-        (80, 0.45),
-    )  # for so many frames, under this share of the range
+    _LULLS = ((2, 0.03), (5, 0.15), (24, 0.45))  # for so many frames, under this share of the range
 
     def __init__(self, margin: float = 0.12) -> None:
         self._margin = margin

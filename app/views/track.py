@@ -1,17 +1,24 @@
 """Particles riding three teeth of the sawtooth."""
 
+import functools
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from bokeh.palettes import Plasma256
+from numpy.typing import NDArray
 
 from simulation.engine.live import Snapshot
+from simulation.language.parameters import Values
 from simulation.models import MODELS
-from simulation.tracks.sawtooth import peak_phase, potential
+from simulation.tracks import track_of
 
 from .. import palette
 from . import layers
+from .coarse import coarse
+from .motion import Glimpse, Ride, moving, places, stacked
 from .plot import Axis, Key, Plot, SteadyRange, Table
 
-_SHOWN = 125
 _COLOURS = list(Plasma256[50:235:6])  # the ends would vanish on a dark or a light page
 
 
@@ -29,54 +36,56 @@ def declare() -> dict[str, layers.Layer]:
     }
 
 
+@functools.lru_cache(maxsize=256)
+def _three_teeth(track: Any) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The points between which straight lines draw the track, from -L to 2 L."""
+    x = track.length * np.append(np.add.outer([-1, 0, 1], track.outline[:-1]), 2)
+    return x, track.potential(x)
+
+
 class Track:
     """Turns snapshots into this plot."""
 
     def __init__(self) -> None:
         self._heights, self._energies = SteadyRange(), SteadyRange()
+        self._tilted: tuple[Values | None, float] = None, 0.0  # the most, at these parameters
 
-    def plot(self, now: Snapshot) -> Plot:
+    def plot(self, now: Snapshot, glimpses: Sequence[Glimpse]) -> Plot:
         """The plot for one frame."""
-        p, length = now.parameters, now.parameters["L"]
-        stride = -(-len(now.displacement) // _SHOWN)
-        shown = {name: values[stride // 2 :: stride] for name, values in now.columns.items()}
-        x = (shown["x"] + length) % (3 * length) - length
-        factor, tilt = MODELS[now.model].landscape(p, now.drive, shown)
-        y = factor * potential(x, p) - tilt * (x - length / 2)
+        p, length, model = now.parameters, now.parameters["L"], MODELS[now.model]
+        x, shown = places(glimpses, length), glimpses[-1].columns
+        count, tracer = x.shape[1], slice(x.shape[1] // 2, x.shape[1] // 2 + 1)
+        landscapes = [model.landscape(p, one.drive, one.columns) for one in glimpses]
+        height, tilt = (
+            np.array(rows, float).reshape(len(x), -1) for rows in zip(*landscapes, strict=True)
+        )
+        own = {"height": height[:, tracer] if height.shape[1] > 1 else height, "tilt": tilt}
 
-        tracer = len(x) // 2
-        corners = length * (np.arange(7) // 2 - 1 + np.arange(7) % 2 * peak_phase(p))
-        teeth = p["U0"] * (np.arange(7) % 2)
-        own_factor = factor[tracer] if np.ndim(factor) else factor
-        surface = own_factor * teeth - tilt * (corners - length / 2)
-        rocked = p["amplitude"] if now.model == "rocking" else 0.0
-        reach = 1.5 * length * (abs(p["force"]) + rocked) + 0.04 * p["U0"] + 0.1
-        y_axis = self._heights.fit("potential", -reach, p["U0"] + reach)
+        corners, teeth = _three_teeth(track_of(p))
+        if self._tilted[0] is not p:
+            self._tilted = p, 0.0
+        self._tilted = p, max(self._tilted[1], float(np.abs(tilt).max()))
+        low, high = min(float(teeth.min()), 0), max(float(teeth.max()), 0)
+        reach = 1.5 * length * self._tilted[1] + 0.04 * (high - low) + 0.1
+        y_axis = self._heights.fit("potential", low - reach, high + reach)
+        colours, scale, legend = self._colouring(p, glimpses)
 
-        colouring = next((name for name in ("e", "z") if name in shown), None)
-        values = shown[colouring] if colouring else np.zeros(len(x))
-        legend, scale = [], (-1.0, 3.0)
-        if colouring == "e":
-            top = float(np.partition(values, len(x) * 19 // 20)[len(x) * 19 // 20])
-            scale = 0.0, self._energies.fit("", 0, top).high
-            legend = [Key("depot energy", _COLOURS[::5], "scale", ("0", f"{scale[1]:.3g}"))]
-        elif colouring and p.get("drive") not in ("periodic", "none"):
-            scale = -1.5, 1.5
-            legend = [Key("own drive z", _COLOURS[::5], "scale", ("−", "+"))]
-        else:
-            values = np.zeros(len(x))
-
-        sources = {
-            "ground": {
-                "x": np.append(corners, corners[[-1, 0]]),
-                "y": np.append(surface, [y_axis.low] * 2),
-            },
-            "surface": {"x": corners, "y": surface},
-            "particles": {"x": x, "y": y, "color": values},
-            "tracer": {"x": x[tracer : tracer + 1], "y": y[tracer : tracer + 1]},
+        wraps, ride = {"x": (-length, 3 * length)}, Ride("shape", length / 2)
+        riders: dict[str, Any] = {
+            "x": x,
+            "height": height,
+            "tilt": tilt,
+            "color": coarse(colours, 6),
         }
-        if MODELS[now.model].drive:
-            sources["resting"] = {"x": corners, "y": teeth}
+        motion = {
+            "ground": moving({"x": corners[None], **own}, ride=ride._replace(floor=y_axis.low)),
+            "surface": moving({"x": corners[None], **own}, ride=ride),
+            "particles": moving(riders, wraps, ride),
+            "tracer": moving({"x": x[:, tracer], **own}, wraps, ride),
+        }
+        sources: dict[str, Any] = {"shape": {"x": corners, "y": teeth}}
+        if model.drive:
+            sources["resting"] = sources["shape"]
         if p.get("patch_width", 1) < 1:
             edges = length * (p["patch_start"] + p["patch_width"] * np.array([0, 1, 1, 0, np.nan]))
             outline = np.repeat([y_axis.low, y_axis.high], [2, 3])
@@ -85,17 +94,32 @@ class Track:
                 "y": np.tile(outline, 4),
             }
             legend.append(Key("feeding patch", [palette.GREEN], "dot"))
-        carried = {name: shown[name] for name in "vez" if name in shown}
-        return Plot(
-            "track",
-            "Particles on the track",
-            Axis(f"position x ({len(x)} shown; wraps round)", -length, 2 * length),
-            y_axis,
-            dict(sources),
-            lambda: [
-                Table("particles", {"x": shown["x"], "potential": y, **carried}),
+
+        def tables() -> list[Table]:
+            folded = (x[-1] + length) % (3 * length) - length
+            y = height[-1] * np.interp(folded, corners, teeth) - tilt[-1] * (folded - ride.pivot)
+            surface = own["height"][-1] * teeth - tilt[-1] * (corners - ride.pivot)
+            carried = {name: shown[name] for name in "vez" if name in shown}
+            return [
+                Table("particles", {"x": x[-1], "potential": y, **carried}),
                 Table("track", {"x": corners, "potential": surface}),
-            ],
-            legend,
-            scale,
-        )
+            ]
+
+        x_axis = Axis(f"position x ({count} shown; wraps round)", -length, 2 * length)
+        title = "Particles on the track"
+        return Plot("track", title, x_axis, y_axis, sources, tables, legend, scale, motion=motion)
+
+    def _colouring(
+        self, p: Values, glimpses: Sequence[Glimpse]
+    ) -> tuple[NDArray[np.float64], tuple[float, float], list[Key]]:
+        """The particles' values on a colour scale, that scale, and its legend."""
+        if "e" in glimpses[-1].columns:
+            e = stacked(glimpses, "e")
+            most = e.shape[1] * 19 // 20
+            top = self._energies.fit("", 0, float(np.partition(e[-1], most)[most])).high
+            key = Key("depot energy", _COLOURS[::5], "scale", ("0", f"{top:.3g}"))
+            return np.minimum(e, top), (0.0, top), [key]
+        if "z" in glimpses[-1].columns and p.get("drive") not in ("periodic", "none"):
+            key = Key("own drive z", _COLOURS[::5], "scale", ("−", "+"))
+            return stacked(glimpses, "z"), (-1.5, 1.5), [key]
+        return np.zeros((1, 1)), (-1.0, 3.0), []

@@ -3,6 +3,7 @@
 
 import {secret, setLook} from "./address.js"
 import {notify} from "./fragments.js"
+import {keep, kept} from "./keepsake.js"
 import {asBase64, savePicture} from "./saving.js"
 
 const page = document.documentElement
@@ -10,6 +11,7 @@ const all = (selector) => [...document.querySelectorAll(selector)]
 const byId = (id) => document.getElementById(id)
 const NUMERIC = ["number", "choice", "by"]
 
+// Returns what tells a server, after each new connection, how the page stands.
 export function wireActions(channel, plots, settings) {
   const showLooks = () => {
     document.querySelector("[data-act=theme]").ariaPressed = page.dataset.theme === "dark"
@@ -21,8 +23,8 @@ export function wireActions(channel, plots, settings) {
     document.body.dataset.tab = name
     for (const button of all("nav button")) button.ariaCurrent = button.dataset.name === name
     if (name !== "lessons") setLook("lesson", null)
+    keep("tab", JSON.stringify(name))
     channel.command("tab", {name})
-    for (const plot of plots.values()) if (plot.content) plot.draw()
   }
 
   const actions = {
@@ -79,18 +81,26 @@ export function wireActions(channel, plots, settings) {
     })
     if (!page.classList.contains("embed")) all("nav button").forEach((button, i) => (keys[i + 1] = () => button.click()))
     wireControls(channel, settings)
-    openTab(document.body.dataset.tab)
+    openTab(kept().tab ?? document.body.dataset.tab)
   }
   document.addEventListener("keydown", (event) => {
     const action = keys[event.key.toLowerCase()]
     const within = (selector) => event.composedPath().some((node) => node.matches?.(selector))
     if (!action || event.ctrlKey || event.metaKey || event.altKey || !byId("shortcuts").checked) return
-    if (within("input:not([type=range]), textarea, dialog, [role=listbox], [role=combobox]")) return
-    if (event.key === " " && within("button, summary, a")) return
+    if (event.defaultPrevented || within("input:not([type=range], [type=checkbox]), select, textarea, dialog")) return
+    if (event.key === " " && within("button, summary, a, [type=checkbox]")) return
     event.preventDefault()
     action()
   })
   showLooks()
+
+  return (resumed) => {
+    if (settings.following) return
+    channel.command("tab", {name: document.body.dataset.tab})
+    for (const fold of all("details[data-section][open]")) channel.command("unfold", {section: fold.dataset.section})
+    // A seat that waited has kept its room, or has lost it to another window.
+    if ((secret.takeFromAddress() || !resumed) && secret.get()) channel.command("present", {secret: secret.get()})
+  }
 }
 
 function wireControls(channel, settings) {
@@ -106,10 +116,5 @@ function wireControls(channel, settings) {
     }
     target.value = ""
   })
-  const present = () => {
-    secret.takeFromAddress()
-    if (secret.get()) channel.command("present", {secret: secret.get()})
-  }
-  addEventListener("hashchange", present)
-  present()
+  addEventListener("hashchange", () => secret.takeFromAddress() && channel.command("present", {secret: secret.get()}))
 }

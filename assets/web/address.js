@@ -1,5 +1,7 @@
 // The address bar: the server's setup, this page's looks, and the presenter's secret.
 
+import {randomWord} from "./keepsake.js"
+
 const looks = new URLSearchParams()
 let setup = new URLSearchParams(location.search)
 for (const name of ["theme", "projector", "embed", "lesson"]) {
@@ -11,7 +13,7 @@ let writtenAt = -Infinity
 function write() {
   pending = null
   writtenAt = performance.now()
-  history.replaceState(null, "", `?${[setup, looks].map(String).filter(Boolean).join("&")}`)
+  history.replaceState(history.state, "", `?${[setup, looks].map(String).filter(Boolean).join("&")}${location.hash}`)
 }
 
 // Safari refuses more than about three changes of address a second.
@@ -47,11 +49,12 @@ export const secret = {
   },
   takeFromAddress() {
     const given = new URLSearchParams(location.hash.slice(1)).get("present")
-    if (!given) return
+    if (!given) return false
     this.set(given)
-    history.replaceState(null, "", location.pathname + location.search)
+    history.replaceState(history.state, "", location.pathname + location.search)
+    return true
   },
   invent() {
-    this.set(Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join(""))
+    this.set(randomWord())
   },
 }

@@ -1,76 +1,105 @@
-// The websocket to the server, and coming back after it drops. The format is in wire.py.
+// The websocket to the server, opened anew whenever it drops. app/server/channel.py is its other end.
 
-const PING_EVERY = 5000
-const SILENT_PINGS = 4
+import {keep, kept, randomWord} from "./keepsake.js"
+import {root, settings} from "./loading.js"
+import {decode} from "./wire.js"
 
-export const root = new URL(document.documentElement.dataset.root || "./", location.href)
-
-function decode(buffer) {
-  const end = 4 + new DataView(buffer).getUint32(0, true)
-  const revive = (value) => {
-    if (value === null || typeof value !== "object") return value
-    if (value.$) {
-      const [type, offset, shape] = value.$
-      const Kind = type === "u1" ? Uint8Array : Float32Array
-      return Object.assign(new Kind(buffer, end + offset, shape.reduce((a, b) => a * b, 1)), {shape})
-    }
-    for (const key in value) value[key] = revive(value[key])
-    return value
-  }
-  return revive(JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, end - 4))))
-}
+const TICK = 1000 // ms
+const PING_AFTER = 2 // silent ticks
+const LOST_AFTER = 8
+const SLOW_START = 20 // ticks for a new connection, which may queue behind scripts or a whole class
+const RETRY_WHEN_FULL = 5000
 
 export class Channel {
-  #socket
-  #unsent = []
-  #silence = 0
-  #lost = false
-  #onLost
+  online = false
+  #socket = null
+  #handlers
+  #load = randomWord()
+  #patience = 0 // ticks left until the connection counts as lost
+  #retry = null
+  #early = [] // commands given before the first connection
 
-  constructor(guest, onMessage, onLost) {
-    const url = new URL("lab/stream", root)
-    url.protocol = url.protocol.replace("http", "ws")
-    url.search = new URLSearchParams({guest, hidden: Number(document.hidden)})
-    this.#onLost = onLost
-    this.#socket = Object.assign(new WebSocket(url), {
-      binaryType: "arraybuffer",
-      onopen: () => this.#unsent.splice(0).forEach((text) => this.say(text)),
-      onclose: () => this.recover(),
-      onmessage: (event) => {
-        this.#silence = 0
-        onMessage(decode(event.data))
-      },
+  // `handlers` has a function for each kind of message, and `offline`.
+  constructor(handlers) {
+    this.#handlers = handlers
+    document.addEventListener("visibilitychange", () => {
+      if (this.online) this.say(document.hidden ? "hidden" : "visible")
+      else this.#connect()
     })
-    document.addEventListener("visibilitychange", () => this.say(document.hidden ? "hidden" : "visible"))
-    addEventListener("pagehide", () => (this.#lost = true))
-    addEventListener("pageshow", (event) => event.persisted && location.reload())
-    setInterval(() => {
-      if (document.hidden) return
-      if (++this.#silence > SILENT_PINGS) this.recover()
-      else if (this.#silence > 1) this.say("ping")
-    }, PING_EVERY)
+    addEventListener("online", () => this.#connect())
+    addEventListener("offline", () => this.#drop())
+    addEventListener("pagehide", () => this.#socket?.close())
+    setInterval(() => this.#tick(), TICK)
+    this.#connect()
   }
 
-  say(text) {
-    if (this.#socket.readyState === WebSocket.OPEN) this.#socket.send(text)
-    else if (this.#socket.readyState === WebSocket.CONNECTING) this.#unsent.push(text)
+  say(word) {
+    if (this.#socket?.readyState === WebSocket.OPEN) this.#socket.send(word)
   }
 
   command(name, values = {}) {
-    this.say(JSON.stringify({...values, do: name}))
+    const text = JSON.stringify({...values, do: name})
+    if (this.online) this.say(text)
+    else this.#early?.push(text)
   }
 
-  // The address holds the setup, so reloading once the server answers restores it.
-  async recover() {
-    if (this.#lost) return
-    this.#lost = true
-    this.#onLost()
-    for (;;) {
-      await new Promise((resume) => setTimeout(resume, 700 + 1500 * Math.random()))
-      if (document.hidden) continue
-      const options = {signal: AbortSignal.timeout(4000)}
-      const answer = await fetch(new URL("lab/health", root), options).catch(() => null)
-      if (answer?.ok) return location.reload()
+  #tick() {
+    if (!this.#socket || document.hidden) return
+    if (--this.#patience < 0) this.#drop()
+    else if (this.online && this.#patience <= LOST_AFTER - PING_AFTER) this.say("ping")
+  }
+
+  #connect() {
+    clearTimeout(this.#retry)
+    if (this.#socket) return
+    const url = new URL("lab/stream", root)
+    url.protocol = url.protocol.replace("http", "ws")
+    let inOrder = Promise.resolve()
+    this.#patience = this.#early ? 3 * SLOW_START : SLOW_START
+    const socket = (this.#socket = Object.assign(new WebSocket(url), {
+      binaryType: "arraybuffer",
+      onopen: () => this.#hello(),
+      onclose: () => socket === this.#socket && this.#drop(),
+      onmessage: ({data}) => {
+        this.#patience = Math.max(this.#patience - 1, LOST_AFTER)
+        const decoding = decode(data)
+        inOrder = inOrder.then(() => decoding).then((message) => socket === this.#socket && this.#take(message)).catch(reportError)
+      },
+    }))
+  }
+
+  #hello(introduce = false) {
+    const {key, tab, ...rest} = kept()
+    const hello = {key, load: this.#load, edition: settings.edition, hidden: document.hidden}
+    if (introduce || !key) Object.assign(hello, {query: location.search.slice(1), kept: rest.version ? rest : null})
+    this.say(JSON.stringify(hello))
+  }
+
+  #take(message) {
+    if (message.kind === "introduce") this.#hello(true)
+    if (message.kind === "outdated") location.reload() // the server has been upgraded
+    if (message.kind === "refused") this.#close(RETRY_WHEN_FULL)
+    if (message.kind === "welcome") {
+      keep("key", JSON.stringify(message.key))
+      this.online = true
+      this.say(document.hidden ? "hidden" : "visible")
+      for (const text of this.#early ?? []) this.say(text)
+      this.#early = null
     }
+    this.#handlers[message.kind]?.(message)
+  }
+
+  #drop() {
+    this.#close(300 + 1500 * Math.random())
+    this.#handlers.offline()
+  }
+
+  #close(retryAfter) {
+    const socket = this.#socket
+    this.#socket = null
+    this.online = false
+    socket?.close()
+    clearTimeout(this.#retry)
+    this.#retry = setTimeout(() => document.hidden || this.#connect(), retryAfter)
   }
 }

@@ -1,6 +1,6 @@
 // Notices, and the pieces of HTML that the server renders (with everything escaped).
 
-import {root} from "./channel.js"
+import {loadScript, root} from "./loading.js"
 
 let fading
 export function notify(lines, problem) {
@@ -16,16 +16,11 @@ export function showWaiting(text) {
   Object.assign(document.getElementById("waiting"), {textContent: text, hidden: !text})
 }
 
-let mathjax
 const typeset = new Map()
 async function typesetEquation(element) {
   const {tex} = element.dataset
   if (!typeset.has(tex)) {
-    mathjax ??= new Promise((onload, onerror) => {
-      const src = document.querySelector("script[src*='/js/bokeh.']").src.replace("/js/bokeh.", "/js/bokeh-mathjax.")
-      document.head.append(Object.assign(document.createElement("script"), {src, onload, onerror}))
-    })
-    await mathjax
+    await loadScript("bokeh-mathjax.min.js")
     typeset.set(tex, Bokeh.require("models/text/mathjax/index").tex2svg(tex, {display: true}).querySelector("svg"))
   }
   element.replaceChildren(Object.assign(typeset.get(tex).cloneNode(true), {ariaHidden: true}))

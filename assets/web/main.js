@@ -4,83 +4,72 @@ import {wireActions} from "./actions.js"
 import {secret, setSetup} from "./address.js"
 import {Channel} from "./channel.js"
 import {fill, notify, showWaiting} from "./fragments.js"
+import {keep} from "./keepsake.js"
+import {settings} from "./loading.js"
+import {Player} from "./player.js"
 import {Plot} from "./plot.js"
 import {showStatus} from "./readout.js"
 import {download} from "./saving.js"
 import {makeTurnable} from "./solid.js"
-import {firstTurn} from "./turns.js"
+import {Widgets} from "./widgets.js"
 
-const LIVE = ["track", "phase", "histogram", "current"]
-const TAP_COMMANDS = {phase: "launch", basins: "launch", sweep: "pick"}
-const settings = JSON.parse(document.getElementById("settings").textContent)
+const byId = (id) => document.getElementById(id)
 
+// A gesture on a plot becomes a command such as "track move". The server ignores those it lacks.
 const plots = new Map()
 for (const element of document.querySelectorAll(".plot")) {
   const {place} = element.dataset
-  plots.set(place, new Plot(element, (x, y) => place in TAP_COMMANDS && channel.command(TAP_COMMANDS[place], {x, y})))
+  plots.set(place, new Plot(element, (gesture, values) => channel.command(`${place} ${gesture}`, values)))
+  if (element.closest("#live")) plots.get(place).prepare(place)
 }
-for (const place of LIVE) plots.get(place).prepare(place)
 if (plots.has("separatrix")) makeTurnable(plots.get("separatrix"))
-
-// A frame is acknowledged once it is painted, or once a newer one has taken its place.
-let waiting = null
-let painting = false
-async function paintFrames() {
-  painting = true
-  while (waiting) {
-    await firstTurn()
-    const frame = waiting
-    waiting = null
-    await Promise.all(LIVE.map((place) => plots.get(place).draw(frame.plots[place])))
-    showStatus(frame.status)
-    showSwitches(frame)
-    channel.say("painted")
-  }
-  painting = false
-}
 
 let switches = ""
 function showSwitches({status, plots: {current: {extra}}}) {
   if (settings.following || switches === (switches = JSON.stringify([extra, status.pins]))) return
-  document.getElementById("unpin").hidden = !status.pins
+  byId("unpin").hidden = !status.pins
   for (const button of document.querySelectorAll("[data-do=series]")) {
     button.ariaPressed = button.dataset.name === extra.series
     button.hidden = !extra.offered.includes(button.dataset.name)
   }
 }
 
-const handlers = {
-  frame(frame) {
-    if (waiting) channel.say("painted")
-    waiting = frame
-    if (!painting) paintFrames()
+const player = new Player(plots, (frame) => {
+  showStatus(frame.status)
+  showSwitches(frame)
+})
+
+const channel = new Channel({
+  welcome({resumed}) {
+    byId("offline").hidden = byId("refusal").hidden = true
+    showWaiting("")
+    introducePage(resumed)
+    if (!settings.following) widgets.request()
+  },
+  offline() {
+    byId("offline").hidden = false
+    widgets.suspend()
+  },
+  refused({text}) {
+    byId("refusal").hidden = false
+    byId("refusal").querySelector("[role=alert]").textContent = text
+  },
+  widgets: ({token}) => widgets.open(token),
+  frame(message) {
+    player.take(message)
+    requestAnimationFrame(() => channel.say("got")) // so a page that cannot paint gets no more
   },
   plot: ({place, plot}) => plots.get(place).draw(plot),
   html({place, html}) {
     fill(place, html)
-    const field = document.getElementById("secret-link")
+    const field = byId("secret-link")
     if (field) field.value = `${location.origin}${location.pathname}#present=${secret.get()}`
   },
   notice: ({lines, problem}) => notify(lines, problem),
   waiting: ({text}) => showWaiting(text),
   link: ({query}) => setSetup(query),
+  keep: ({part, text}) => keep(part, text),
   download: ({name, text}) => download(name, new Blob([text])),
-}
-
-const channel = new Channel(
-  settings.guest,
-  (message) => handlers[message.kind]?.(message),
-  () => showWaiting("The connection is lost. This page comes back with its settings when the server does."),
-)
-wireActions(channel, plots, settings)
-
-// The widgets have a connection of their own. It starts later, and can drop alone.
-const lookForWidgets = setInterval(() => {
-  const session = window.Bokeh?.documents.find((document) => document.get_model_by_name("transport"))
-  if (session?.is_idle) {
-    session.on_event("connection_lost", () => channel.recover())
-    channel.say("widgets")
-    document.body.classList.add("steerable")
-  }
-  if (session?.is_idle || settings.following) clearInterval(lookForWidgets)
-}, 50)
+})
+const widgets = new Widgets(channel)
+const introducePage = wireActions(channel, plots, settings)

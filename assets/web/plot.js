@@ -1,22 +1,16 @@
 // One place on the page: a Bokeh plot built from a blueprint, and then fed columns.
 
-import {root} from "./channel.js"
+import {Handles} from "./handles.js"
 import {makeLean, skipStyleLookups} from "./lean.js"
+import {fetchBlueprint} from "./loading.js"
 import {project} from "./solid.js"
 import {restyle} from "./style.js"
 import {nextTurn} from "./turns.js"
 
-const blueprints = new Map()
-const bokehLoaded = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve)).then(skipStyleLookups)
-
-function blueprint(name) {
-  if (!blueprints.has(name)) {
-    blueprints.set(name, fetch(new URL(`lab/plots/${name}.json`, root)).then((answer) => answer.text()))
-  }
-  return blueprints.get(name)
-}
+skipStyleLookups()
 
 function same(a, b) {
+  if (a === b) return true
   if (a === null || b === null || typeof a !== "object" || typeof b !== "object") return Object.is(a, b)
   if (a.length === undefined) {
     return Object.keys(a).length === Object.keys(b).length && Object.keys(a).every((key) => same(a[key], b[key]))
@@ -42,26 +36,36 @@ function legendEntry([label, colours, shape, [low, high]]) {
 export class Plot {
   view = null
   content = null // what the server last sent
+  moved = {} // the columns of the layers that move, as they are now
   turn = {around: -0.55, above: 0.3} // of a solid
   #drawn = {}
+  #inSight = false
   #zoomed = false
   #fitting = false
   #work = Promise.resolve()
+  #handles
 
-  constructor(element, onTap) {
+  // `send` takes the name of a gesture, and its values.
+  constructor(element, send) {
     this.element = element
     this.canvas = element.querySelector(".canvas")
-    this.onTap = onTap
+    this.send = send
+    new IntersectionObserver((entries) => {
+      this.#inSight = entries.at(-1).isIntersecting
+      if (this.content) this.draw()
+    }, {rootMargin: "200px"}).observe(element)
+    new ResizeObserver(() => this.content && this.draw()).observe(this.canvas)
+    this.#handles = new Handles(element.querySelector(".handles"), send)
   }
 
   get shown() {
-    return this.element.offsetParent !== null
+    return this.#inSight
   }
 
   // Resolves once the content is painted. Of contents that arrive meanwhile, the newest wins.
   draw(content = this.content) {
     this.content = content
-    this.element.hidden = !content
+    if (this.element.hidden !== !content) this.element.hidden = !content
     this.#work = this.#work.then(() => this.content && this.shown && this.#paint(this.content)).catch(reportError)
     return this.#work
   }
@@ -72,13 +76,12 @@ export class Plot {
 
   unzoom() {
     this.#setZoomed(false)
-    this.draw()
+    if (this.content) this.draw()
   }
 
   async build(name, bare = false) {
     // Every plot needs model ids of its own, even if it shares a blueprint.
-    const item = JSON.parse((await blueprint(name)).replaceAll(/"(p\d+)"/g, `"$1-${this.element.dataset.place}"`))
-    await bokehLoaded
+    const item = JSON.parse((await fetchBlueprint(name)).replaceAll(/"(p\d+)"/g, `"$1-${this.element.dataset.place}"`))
     if (this.view) {
       const old = this.view.model.document
       old.clear()
@@ -101,7 +104,7 @@ export class Plot {
     for (const range of [figure.x_range, figure.y_range]) {
       range.change.connect(() => this.#fitting || this.#setZoomed(true))
     }
-    figure.on_event("tap", ({x, y, sx, sy}) => this.view.frame.bbox.contains(sx, sy) && this.onTap(x, y))
+    figure.on_event("tap", ({x, y, sx, sy}) => this.view.frame.bbox.contains(sx, sy) && this.send("tap", {x, y}))
     figure.on_event("doubletap", () => this.unzoom())
   }
 
@@ -143,7 +146,7 @@ export class Plot {
     if (this.#changed("scale", content.colour_scale) && content.colour_scale) {
       for (const scale of this.scales) scale.setv({low: content.colour_scale[0], high: content.colour_scale[1]})
     }
-    const sources = solid ? project(solid, this.turn) : content.sources
+    const sources = solid ? project(solid, this.turn) : {...content.sources, ...this.moved}
     for (const source of this.sources) {
       if (this.#changed(`source ${source.name}`, sources[source.name])) this.#fill(source, sources[source.name] ?? {})
     }
@@ -151,6 +154,7 @@ export class Plot {
     // `ready` promise can hang. So paint then whatever it has not painted already.
     await nextTurn()
     this.view.repaint()
+    this.#handles.show(content.handles, this.view.frame)
   }
 
   #fill(source, columns) {

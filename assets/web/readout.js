@@ -1,12 +1,13 @@
 // The large readout, its summary for screen readers, and window.ratchetLab.
 
-const WORDS_EVERY = 200 // ms; faster digits cannot be read
+const WORDS_EVERY = 160 // ms; faster digits cannot be read
 const WAYS = {left: ["←", "to the left"], right: ["→", "to the right"], none: ["·", "no clear direction"]}
 
-let published = Object.freeze({frames: 0, time: 0, current: 0, parameters: Object.freeze({})})
+export const published = {frames: 0, received: 0, time: 0, current: 0, parameters: Object.freeze({})}
 Object.defineProperty(window, "ratchetLab", {
   value: Object.freeze({
     get frames() { return published.frames },
+    get received() { return published.received },
     get time() { return published.time },
     get current() { return published.current },
     get parameters() { return published.parameters },
@@ -25,7 +26,7 @@ let announced = {text: "", at: -Infinity}
 
 export function showStatus(status) {
   const {time, reading, noisy, playing, parameters} = status
-  published = {frames: published.frames + 1, time, current: reading.current, parameters: Object.freeze(parameters)}
+  Object.assign(published, {current: reading.current, parameters: Object.freeze(parameters)})
   const now = performance.now()
   if (playing && now - writtenAt < WORDS_EVERY) return
   writtenAt = now
@@ -33,17 +34,18 @@ export function showStatus(status) {
   const span = reading.end - reading.start
   // Particles that only swing in their wells shift by a fraction of a tooth, however long one waits.
   const floor = noisy ? 0.001 : (0.5 * parameters.L) / Math.max(span, 1)
-  const clear = Math.abs(reading.current) > Math.max(3 * reading.error, floor)
+  const known = reading.error != null
+  const clear = known && Math.abs(reading.current) > Math.max(reading.margin, floor)
   const way = !clear ? "none" : reading.current < 0 ? "left" : "right"
   const digits = Math.abs(reading.current) >= 100 ? 0 : Math.abs(reading.current) < 10 && noisy && reading.error < 0.01 ? 3 : 2
   const value = span ? signed(reading.current, digits) : "–"
-  const error = `± ${Math.max(reading.error, 10 ** -digits).toFixed(digits)}`
+  const error = !known ? "error unknown" : `± ${Math.max(reading.error, 10 ** -digits).toFixed(digits)}`
   const method = status.method === "euler" ? `, Euler step ${status.dt}` : ""
   document.getElementById("readout").dataset.way = way
   write("arrow", WAYS[way][0])
-  write("direction", span ? WAYS[way][1] : "")
+  write("direction", span && known ? WAYS[way][1] : "")
   write("current", value)
-  write("error", !span ? "" : noisy ? error : "no noise")
+  write("error", !span ? "" : noisy || !known ? error : "no noise")
   write("clock", `t = ${time.toFixed(1)}${span ? `, mean since ${reading.start.toFixed(0)}` : ""}${method}`)
   write("regime", status.theory)
 

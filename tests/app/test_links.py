@@ -12,12 +12,12 @@ from simulation import Scenario, preset
 from tests.strategies import scenarios
 from tests.support import scenario
 
-HUB = Hub({}, loop=None)
+HUB = Hub({})
 
 
 def read(query):
     pairs = parse_qsl(query, keep_blank_values=True)
-    return read_link(pairs, Scenario(), lambda setup: HUB.check_particles(setup.particles))
+    return read_link(pairs, Scenario(), lambda setup: HUB.lab.check_particles(setup.particles))
 
 
 def test_the_documented_link():
@@ -70,5 +70,5 @@ def test_links_round_trip(setup, speed):
     )
 )
 def test_any_link_gives_a_runnable_setup(pairs):
-    link = read_link(pairs, Scenario(), lambda setup: HUB.check_particles(setup.particles))
+    link = read_link(pairs, Scenario(), lambda setup: HUB.lab.check_particles(setup.particles))
     assert 100 <= link.scenario.particles <= 1_000_000

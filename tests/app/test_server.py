@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from app.server.rooms import room_code
+from app.runs.rooms import room_code
 from benchmarks.client import Client
 from tests.support import COMMAND, ENVIRONMENT, eventually, health, served
 
@@ -27,7 +27,7 @@ def play(coroutine):
 
 
 async def moving(server, query=""):
-    client = await Client(server.port, query).open()
+    client = await Client(server.url + query, cached=True).open()
     await client.until(lambda: client.frames > 2)
     return client
 
@@ -38,12 +38,12 @@ def test_a_slow_tab_builds_no_backlog_and_then_gets_the_newest_frame(server):
         teacher.command("present", secret=SECRET)
         slow = await moving(server, f"?room={room_code(SECRET)}")
         slow.acknowledges, seen, made = False, slow.frames, teacher.frames
-        await teacher.until(lambda: teacher.frames > made + 40)
-        assert slow.frames <= seen + 2
-        await teacher.press_play_or_pause()
-        slow.say("painted")
-        await slow.until(lambda: slow.status == teacher.status)
+        await teacher.until(lambda: teacher.frames > made + 12)
         assert slow.frames <= seen + 3
+        await teacher.press_play_or_pause()
+        slow.say("got")
+        await slow.until(lambda: slow.status == teacher.status)
+        assert slow.frames <= seen + 4
         teacher.close()
         slow.close()
 
@@ -61,7 +61,7 @@ def test_followers_cannot_steer_and_nonsense_is_ignored(server):
         for nonsense in ("[", "{}", '{"do": "toggle", "extra": 1}', '{"do": 3}'):
             teacher.say(nonsense)
         before, seen = follower.status["time"], follower.frames
-        await follower.until(lambda: follower.frames > seen + 20)
+        await follower.until(lambda: follower.frames > seen + 30)
         assert follower.status["playing"]
         assert follower.status["time"] > before
         teacher.close()

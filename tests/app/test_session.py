@@ -9,10 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app.controls.slider import stops
-from app.server.experiment import Experiment
-from app.server.jobs import Jobs, Turnstile
-from app.server.wire import encode
-from app.store import Store
+from app.runs.experiment import Experiment
+from app.runs.jobs import Jobs, Turnstile
+from app.runs.pace import Share
+from app.runs.wire import encode
+from app.runs.store import Store
 from app.views.display import Display
 from simulation import Ensemble, InputError, presets, run
 from simulation.language import parameters
@@ -32,8 +33,9 @@ class Session:
         self.display.reset()
 
     def frame(self, time=0.5):
-        self.run.play(time * 10, 0.1, 0.005)
-        self.plots = self.display.plots(self.run.watcher.snapshot(), list(self.run.marks), True)
+        glimpses = self.run.play(time * 10, 0.1, Share(0.1, 0.005, 1, 3))
+        now = self.run.watcher.snapshot()
+        self.plots = self.display.plots(now, glimpses, list(self.run.marks), True)
         return encode({place: plot.message() for place, plot in self.plots.items()})  # refuses NaN
 
 
@@ -78,7 +80,7 @@ def test_every_preset_fills_all_four_plots_and_their_tables(name):
     session = Session(presets()[name].with_settings(particles=3000))
     session.frame()
     for plot in session.plots.values():
-        assert any(len(columns.get("x", ())) for columns in plot.sources.values())
+        assert any(np.size(columns.get("x", ())) for columns in plot.sources.values())
         assert (
             "gamma0" in plot.to_csv(session.run.recording())
             or "gamma0" not in session.store.parameters
@@ -87,7 +89,7 @@ def test_every_preset_fills_all_four_plots_and_their_tables(name):
 
 def test_frames_are_no_larger_for_a_million_particles():
     usual, huge = (len(Session(scenario(particles=count)).frame()) for count in (10_000, 1_000_000))
-    assert huge <= usual * 1.01 < 25_000
+    assert huge <= usual * 1.1 < 8000
 
 
 def test_a_replay_stops_at_its_end_and_reads_what_the_command_reads():

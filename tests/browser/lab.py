@@ -7,12 +7,13 @@ from urllib.parse import parse_qsl, urlsplit
 
 PLOT = "[...Bokeh.index].find(view => view.el.closest?.(`[data-place=${place}]`))"
 
-# Late acknowledgements hold a page to ten frames a second, which leaves the processor to the tests.
+# A display of eight pictures a second, which leaves the processor to the tests.
 SLOW_DISPLAY = """{
-    const send = WebSocket.prototype.send
-    WebSocket.prototype.send = function (text) {
-        if (text !== "painted") return send.call(this, text)
-        setTimeout(() => this.readyState === WebSocket.OPEN && send.call(this, text), 200)
+    const request = requestAnimationFrame, waiting = []
+    window.requestAnimationFrame = (callback) => {
+        if (!/lab.web.*(turns|main).js/.test(new Error().stack)) return request(callback)
+        if (waiting.push(callback) > 1) return
+        setTimeout(() => waiting.splice(0).forEach((waiter) => request(waiter)), 120)
     }
 }"""
 
@@ -40,7 +41,7 @@ class Lab:
 
     def wait(self, condition):
         """Wait for a condition on the names in window.ratchetLab."""
-        names = "const {frames, time, current, parameters} = window.ratchetLab ?? {parameters: {}}"
+        names = "const {frames, received, time, current, parameters} = window.ratchetLab ?? {parameters: {}}"
         self.page.wait_for_function(f"() => {{ {names}; return {condition} }}", polling=50)
 
     def status(self, name):

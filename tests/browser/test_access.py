@@ -28,7 +28,7 @@ def test_axe_finds_nothing_serious(visit):
     expect(lab.field("mu")).to_be_attached()
     shown = {
         "Lab": "#hint",
-        "Lessons": ".choice",
+        "Lessons": "button.choice",
         "Theory": ".equation svg",
         "Sweep": "#form input",
         "Attractors": "[data-place=basins]",
@@ -85,11 +85,11 @@ def test_by_keyboard_alone(visit):
 
 def test_on_a_phone(visit):
     lab = visit(viewport={"width": 360, "height": 740}, has_touch=True, is_mobile=True)
-    lab.page.get_by_role("slider", name="Friction").locator("../..").tap()
+    lab.page.get_by_role("slider", name="Friction").tap()
     lab.wait("parameters.gamma0 != 0.2")
     expect(lab.page.locator("#current")).to_be_in_viewport()
     shown = {
-        "Lessons": ".choice",
+        "Lessons": "button.choice",
         "Theory": ".equation svg",
         "Sweep": "#form input",
         "Attractors": "[data-place=basins]",

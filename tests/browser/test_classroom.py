@@ -76,7 +76,7 @@ def test_limits_get_plain_messages(visit):
         second = visit("?particles=5e4", server.url)
         expect(second.notice).to_contain_text("more than this server has free")
         third = visit("", server.url, moving=False)
-        expect(third.page.get_by_role("alert")).to_contain_text("The lab is full")
+        expect(third.page.get_by_role("alert").first).to_contain_text("The lab is full")
         first.page.close()
         eventually(lambda: health(server.url)["pages"] == 1)
         third.page.reload()
@@ -108,9 +108,10 @@ def test_the_page_returns_with_its_settings_after_a_restart(visit):
         assert listening == {"127.0.0.1"}
         server.send_signal(signal.SIGTERM)
         assert (server.communicate(timeout=60)[1], server.returncode) == (b"", 0)
-    expect(lab.page.locator("#waiting")).to_contain_text("connection is lost")
+    expect(lab.page.locator("#offline")).to_be_visible()
     with served(port=server.port):
-        lab.wait("!window.old && frames > 1 && parameters.d2 == 7")
+        expect(lab.page.locator("#offline")).to_be_hidden()
+        lab.wait("window.old && parameters.d2 == 7")
         lab.page.close()
     lab.faults.clear()  # the browser logs each failed attempt to reconnect
 

@@ -24,14 +24,13 @@ def test_a_lecturer_drags_the_noise_up_and_the_current_reverses(visit):
     assert lab.status("current") == pytest.approx(0.6149, abs=0.01)
     expect(page.locator("#direction")).to_have_text("to the right")
 
-    thumb = page.get_by_role("slider", name="Noise strength").locator("..")
-    start, rail = thumb.bounding_box(), thumb.locator("..").bounding_box()
-    y = start["y"] + start["height"] / 2
-    page.mouse.move(start["x"] + start["width"] / 2, y)
+    rail = page.get_by_role("slider", name="Noise strength").bounding_box()
+    x, y, length = rail["x"] + 8.6, rail["y"] + rail["height"] / 2, rail["width"] - 17.2
+    page.mouse.move(x, y)
     page.mouse.down()
-    page.mouse.move(rail["x"] + 0.3 * rail["width"], y, steps=5)
+    page.mouse.move(x + 0.3 * length, y, steps=5)
     lab.wait("parameters.D > 0")  # it acts while the button is still down
-    page.mouse.move(rail["x"] + 19 / 33 * rail["width"], y, steps=5)
+    page.mouse.move(x + 19 / 33 * length, y, steps=5)
     lab.wait("parameters.D == 0.01")
     page.mouse.up()
     lab.wait(f"time > {lab.status('time')} + 1000")
@@ -120,8 +119,9 @@ def test_every_model_runs_with_its_own_controls(visit):
     for name, model in reversed(MODELS.items()):
         lab.choose("Model", model.title)
         lab.wait(f"parameters.model == '{name}' && time > 1")
+        shown = model.defaults | lab.status("parameters")
         expect(lab.page.locator("#sliders").get_by_role("slider")).to_have_count(
-            sum(not item.choices for item in model.parameters[: model.main])
+            sum(item.is_number and item.applies(shown) for item in model.parameters[: model.main])
         )
         assert (
             max(

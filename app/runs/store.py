@@ -10,8 +10,8 @@ from simulation import Change, Scenario, preset, presets
 from simulation.engine.scenario import find_setting
 from simulation.models import MODELS
 
-from . import links
-from .speeds import DEFAULT_SPEED
+from .. import links
+from ..speeds import DEFAULT_SPEED
 
 
 class Store(param.Parameterized):
@@ -69,7 +69,7 @@ class Store(param.Parameterized):
     def choose_model(self, name: str) -> None:
         """Switch the model. Among the depot's relatives the parameters carry over."""
         first = next((item for item in presets().values() if item.model == name), None)
-        if first is None or (MODELS[name].as_depot and MODELS[self.scenario.model].as_depot):
+        if first is None or (MODELS[name].depot and MODELS[self.scenario.model].depot):
             plain = replace(self.present, title="", description="")
             self.show(plain.with_settings(model=name, method="default", dt=None))
         else:

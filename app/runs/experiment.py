@@ -1,10 +1,10 @@
 """One live run, advanced a frame at a time. It is used from one pool thread at a time."""
 
 import math
+import random
 import time
 from collections import deque
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from simulation import Ensemble, Scenario
@@ -12,9 +12,12 @@ from simulation.engine.energy import BudgetMeter
 from simulation.engine.flat import as_text
 from simulation.engine.live import Watcher
 
-_RECORD_EVERY = 0.2  # seconds
+from ..views.motion import Glimpse, glimpse
+from .pace import Share
+
 _SAME_GESTURE = 1.0  # seconds within which changes of one parameter share a mark
-_LONGEST_LAG = 0.25  # seconds of playing time that are made up after a stall
+_LONGEST_LAG = 1.5  # seconds of playing time that are made up after a stall
+_GLIMPSE_EVERY = 0.25  # simulated time; closer ones would not change the picture
 
 
 class Experiment:
@@ -22,14 +25,15 @@ class Experiment:
 
     def __init__(self, ensemble: Ensemble, replay: bool = False) -> None:
         self.ensemble, self.watcher = ensemble, Watcher(ensemble)
+        self.serial = random.getrandbits(31)  # tells a page that this is another run
         self.budget = BudgetMeter(ensemble)
         self.marks: deque[tuple[str, float]] = deque(maxlen=24)
         self.ended = False  # a replay has just reached its end
         scenario = ensemble.scenario
         self._stops = [scenario.measured_from, scenario.t_end] if replay else []
         self._owed = 0.0  # simulated time that is due but not yet run
-        self._steps_per_second = 5e7 / max(scenario.particles, 512)
-        self._recorded_at = self._marked_at = -math.inf
+        self._steps_per_second = 2e8 / max(scenario.particles, 512)
+        self._marked_at = -math.inf
         self._marked = ensemble.parameters
         self._marked_name = ""
 
@@ -48,36 +52,47 @@ class Experiment:
         """Ask for a stretch of time while paused, and at least one step."""
         self._owed = max(duration, self.ensemble.dt)
 
-    def play(self, speed: float, elapsed: float, seconds: float) -> None:
-        """Run the time that `elapsed` seconds are worth at `speed`, working for about `seconds`.
+    def play(
+        self, speed: float, elapsed: float, share: Share, stop: Callable[[], bool] = lambda: False
+    ) -> list[Glimpse]:
+        """Run the time that `elapsed` seconds are worth at `speed`, glimpsing it from end to end.
 
-        What does not fit is dropped, so that an overloaded server runs slower but never late.
+        What does not fit into the share is dropped, so that an overloaded server runs slower but
+        never late. `stop` is called at each glimpse, and may cut the run short.
         """
-        dt = self.ensemble.dt
+        dt, self.ended = self.ensemble.dt, False
+        self.ensemble.threads = share.threads
         if speed:
             self._owed += min(speed, 1e9) * min(elapsed, _LONGEST_LAG)
-        steps = min(round(self._owed / dt), max(int(self._steps_per_second * seconds), 1))
-        self._owed = min(self._owed - steps * dt, dt / 2.001 if speed else math.inf)
+        steps = min(round(self._owed / dt), max(int(self._steps_per_second * share.seconds), 1))
+        parts = min(share.glimpses, steps, math.ceil(steps * dt / _GLIMPSE_EVERY))
+        # Work is cut into parts even where time passes slowly, so that a request need not wait.
+        parts = max(parts, min(steps, int(steps / self._steps_per_second / 0.025)))
+        glimpses, start = [glimpse(self.ensemble)], self.ensemble.time
         began = time.perf_counter()
-        self._advance_to(self.ensemble.time + max(steps, 0) * dt)
-        now = time.perf_counter()
-        if steps > 0:
-            self._steps_per_second += 0.5 * (steps / (now - began + 1e-6) - self._steps_per_second)
-        if not speed or self.ended or now - self._recorded_at >= _RECORD_EVERY:
-            self.watcher.record()
-            self._recorded_at = now
+        for part in range(1, parts + 1):
+            self._advance_to(start + steps * part // parts * dt)
+            glimpses.append(glimpse(self.ensemble))
+            if stop() or self.ended:
+                break
+        now, run = time.perf_counter(), self.ensemble.time - start
+        self._owed = min(self._owed - run, dt / 2.001 if speed else math.inf)
+        if run:
+            rate = run / dt / (now - began + 1e-6)
+            self._steps_per_second += 0.4 * (rate - self._steps_per_second)
         self._mark_changes()
+        return glimpses
+
+    def skip_to(self, target: float) -> None:
+        """Run to a time without regard to the clock."""
+        self._advance_to(target)
+        self._mark_changes(gesture=0.01)
 
     def recording(self) -> Scenario:
         """The scenario that replays this run up to now, and measures as the readout does."""
-        now, dt = self.ensemble.time, self.ensemble.dt
-        scenario = self.ensemble.recording()
-        if now < 4 * dt:
-            return scenario
-        return replace(scenario, t_burn=min(self.watcher.reading.start, now - 4 * dt), t_end=now)
+        return self.watcher.recording()
 
     def _advance_to(self, target: float) -> None:
-        self.ended = False
         if not self._stops or target < self._stops[0]:
             self.watcher.advance_to(target)
             return
@@ -86,14 +101,14 @@ class Experiment:
             self.watcher.measure_from_here()
         self.ended = not self._stops
 
-    def _mark_changes(self) -> None:
+    def _mark_changes(self, gesture: float = _SAME_GESTURE) -> None:
         before, self._marked = self._marked, self.ensemble.parameters
         if before is self._marked:
             return
         for name, value in self._marked.items():
             if value != before[name]:
                 at, now = self.ensemble.changed_at, time.perf_counter()
-                if name == self._marked_name and now - self._marked_at < _SAME_GESTURE:
+                if name == self._marked_name and now - self._marked_at < gesture:
                     at = self.marks.pop()[1]
                 self.marks.append((f"{name} = {as_text(value)}", at))
                 self._marked_name, self._marked_at = name, now

@@ -1,0 +1,28 @@
+"""Bringing a run back to where it was, from its recording."""
+
+import time
+
+from simulation import Ensemble, Scenario
+
+from .experiment import Experiment
+from .jobs import Job
+from .stream import warm_up
+
+PATIENCE = 10.0  # seconds
+_FORECAST_AFTER = 1.0  # seconds
+
+
+def replayed(recording: Scenario, until: float, job: Job) -> Experiment | None:
+    """The experiment at that time, or None once it is clear that this would take too long."""
+    warm_up(recording)
+    experiment, began = Experiment(Ensemble(recording)), time.monotonic()
+    ensemble = experiment.ensemble
+    longest = max(int(2e7 / recording.particles), 4)  # steps between two looks at the clock
+    while (left := until - ensemble.time) > ensemble.dt / 2:
+        experiment.skip_to(ensemble.time + min(left, longest * ensemble.dt))
+        job.check()
+        spent = time.monotonic() - began
+        hopeless = spent > _FORECAST_AFTER and spent * until > 1.5 * PATIENCE * ensemble.time
+        if hopeless or spent > PATIENCE:
+            return None
+    return experiment

@@ -1,0 +1,254 @@
+"""Turns one experiment into frames for everyone who watches it."""
+
+import asyncio
+import contextlib
+import time
+from collections import Counter
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, NamedTuple, Protocol
+
+from simulation import Ensemble, InputError, Scenario
+from simulation.engine.live import Watcher
+from simulation.kernel.pool import POOL
+
+from ..views.display import Display
+from .experiment import Experiment
+from .frame import Frame, status
+from .pace import Pace, Share
+
+_MOST_REQUESTS = 32
+_ANSWER_EVERY = 0.03  # seconds; the least between two frames that answer a lone visitor
+_COMPILING = "Compiling this model for the server's processor. This takes a few seconds, once."
+
+Request = Callable[[Experiment], None]
+
+
+class _Start(NamedTuple):
+    source: Scenario | Ensemble | Experiment
+    replay: bool
+
+
+_warm: set[tuple[str, str]] = set()
+
+
+def warm_up(scenario: Scenario) -> None:
+    """Compile a scenario's kernel and the measurement, or load them from the cache."""
+    watcher = Watcher(Ensemble(scenario.with_settings(particles=2)))
+    watcher.advance_to(watcher.ensemble.dt)
+    _warm.add((scenario.model, scenario.method))
+
+
+class Audience(Protocol):
+    """A page that watches a stream."""
+
+    @property
+    def looking(self) -> bool:
+        """Whether it is connected and in sight."""
+
+    @property
+    def ready(self) -> bool:
+        """Whether a new frame would be sent at once."""
+
+    def show_frame(self, frame: Frame) -> None:
+        """Send a frame now, or keep it in place of an older one."""
+
+    def wait(self, reason: str) -> None:
+        """Say why nothing moves, or with no reason stop saying so."""
+
+
+class Owner(Protocol):
+    """Whoever steers a stream."""
+
+    @property
+    def speed(self) -> float:
+        """Simulated time per second; 0 while paused."""
+
+    def on_frame(self, experiment: Experiment, settled: bool) -> None:
+        """A frame was made, `settled` if it reflects all requests. The experiment is at rest."""
+
+    def on_failure(self, error: Exception, stopped: bool) -> None:
+        """A request failed, or, if `stopped`, the run itself."""
+
+
+class Stream:
+    """Computes only while a page is ready for a frame, and always off the event loop.
+
+    Its methods belong to the event loop.
+    """
+
+    def __init__(self, owner: Owner, pace: Pace) -> None:
+        self.audience: set[Audience] = set()
+        self.display = Display()
+        self.frame: Frame | None = None
+        self._owner, self._pace = owner, pace
+        self._experiment: Experiment | None = None
+        self._requests: list[Request | _Start | dict[str, Any]] = []
+        self._asked: Counter[object] = Counter()
+        self._frame_bytes = 0.0
+        self._metering = False
+        self._wake = asyncio.Event()
+        self._task = asyncio.ensure_future(self._run())
+
+    def start(self, source: Scenario | Ensemble | Experiment, replay: bool = False) -> None:
+        """Replace the experiment, after the requests already made of it."""
+        while self._requests and not callable(self._requests[-1]):
+            self._requests.pop()
+        self._requests.append(_Start(source, replay))
+        self.wake()
+
+    def change(self, values: Mapping[str, Any]) -> None:
+        """Set parameters of the running ensemble."""
+        last = self._requests[-1] if self._requests else None
+        if isinstance(last, dict):
+            last.update(values)
+        else:
+            self._requests.append(dict(values))
+        self.wake()
+
+    def ask(self, request: Request, key: object = None) -> None:
+        """Have something brief done to the experiment between two frames, on the pool.
+
+        Only so many requests may wait. Another page names itself as `key`, and has its own bound.
+        """
+        self._asked[key] += 1
+        if self._asked[key] > _MOST_REQUESTS:
+            raise InputError("The run is busy with earlier requests. Try again in a moment.")
+        self._requests.append(request)
+        self.wake()
+
+    def meter_budget(self, wanted: bool) -> None:
+        """Sample the energy budget at every glimpse, or stop."""
+        self.ask(lambda _: setattr(self, "_metering", wanted))
+
+    def wake(self) -> None:
+        """Look again whether there is work to do."""
+        self._wake.set()
+
+    def close(self) -> None:
+        """Stop for good."""
+        self._task.cancel()
+        self._pace.running.pop(self, None)
+
+    def _has_work(self, was_playing: bool) -> bool:
+        if self._requests:
+            return True
+        moving = self._experiment is not None and (
+            self._owner.speed > 0 or self._experiment.owes_time
+        )
+        return (moving or was_playing) and any(page.ready for page in self.audience)
+
+    async def _run(self) -> None:
+        last, speed = time.monotonic(), 0.0
+        while True:
+            while not self._has_work(was_playing=speed > 0):
+                if not (speed and any(page.looking for page in self.audience)):
+                    self._pace.running.pop(self, None)
+                self._wake.clear()
+                await self._wake.wait()
+            resumed = self not in self._pace.running
+            self._pace.running[self] = len(self.audience)
+            try:
+                await self._compile()
+                urgent = bool(self._requests) or speed != self._owner.speed
+                async with self._pace.turn(urgent):
+                    began, share = time.monotonic(), self._pace.share(self._frame_bytes)
+                    elapsed, last = began - last if speed and not resumed else share.interval, began
+                    speed = self._owner.speed
+                    if urgent:  # answer soon
+                        share = share._replace(seconds=min(share.seconds, 0.008))
+                    await self._next_frame(speed, elapsed, share)
+            except Exception as error:
+                self._experiment, speed = None, 0.0
+                self._owner.on_failure(error, stopped=True)
+                continue
+            await self._rest(began, share.interval / (3 if urgent else 1), speed)
+
+    async def _rest(self, began: float, interval: float, speed: float) -> None:
+        """Wait for the next frame's time. A request cuts that short, but less so in a crowd."""
+        soonest = min(_ANSWER_EVERY * len(self._pace.running) ** 0.5, interval)
+        while True:
+            asked = self._requests or speed != self._owner.speed
+            if (left := began + (soonest if asked else interval) - time.monotonic()) <= 0:
+                return
+            self._wake.clear()
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(left):
+                    await self._wake.wait()
+
+    async def _compile(self) -> None:
+        """Compile off the pool, so that other visitors keep moving, and say why there is a wait."""
+        while cold := [
+            request.source
+            for request in self._requests
+            if isinstance(request, _Start)
+            and isinstance(request.source, Scenario)
+            and (request.source.model, request.source.method) not in _warm
+        ]:
+            for page in self.audience:
+                page.wait(_COMPILING)
+            try:
+                await asyncio.to_thread(warm_up, cold[0])
+            except Exception:
+                self._requests.clear()
+                raise
+            finally:
+                for page in self.audience:
+                    page.wait("")
+
+    async def _next_frame(self, speed: float, elapsed: float, share: Share) -> None:
+        requests, self._requests = self._requests, []
+        self._asked.clear()
+        work = partial(self._make_frame, requests, speed, elapsed, share)
+        self.frame, refusals = await asyncio.get_running_loop().run_in_executor(POOL, work)
+        for refusal in refusals:
+            self._owner.on_failure(refusal, stopped=False)
+        if self.frame and self._experiment:
+            for page in self.audience:
+                page.show_frame(self.frame)
+            self._owner.on_frame(self._experiment, settled=not self._requests)
+
+    def _begin(self, source: Scenario | Ensemble | Experiment, replay: bool) -> None:
+        self._experiment = None  # free the old ensemble before making the new
+        source = Ensemble(source) if isinstance(source, Scenario) else source
+        self._experiment = Experiment(source, replay) if isinstance(source, Ensemble) else source
+        self.display.reset()
+
+    def _make_frame(
+        self,
+        requests: list[Request | _Start | dict[str, Any]],
+        speed: float,
+        elapsed: float,
+        share: Share,
+    ) -> tuple[Frame | None, list[InputError]]:
+        refusals = []
+        for request in requests:
+            if isinstance(request, _Start):
+                self._begin(*request)
+                elapsed = 0.0
+            elif self._experiment:
+                try:
+                    if isinstance(request, dict):
+                        self._experiment.change(request)
+                    else:
+                        request(self._experiment)
+                except InputError as error:
+                    refusals.append(error)
+        if (experiment := self._experiment) is None:
+            return self.frame, refusals
+
+        def at_glimpse() -> bool:
+            if self._metering:
+                experiment.budget.sample()
+            return bool(self._requests) or speed != self._owner.speed
+
+        glimpses = experiment.play(speed, elapsed, share, at_glimpse)
+        now, playing = experiment.watcher.snapshot(), speed > 0 and not experiment.ended
+        frame = Frame(
+            status(experiment, now) | {"playing": playing, "pins": len(self.display.pins)},
+            self.display.plots(now, glimpses, list(experiment.marks), playing),
+            [one.time for one in glimpses],
+            share.interval,
+        )
+        self._frame_bytes += 0.3 * (len(frame.packed(self.frame)) - self._frame_bytes)
+        return frame, refusals

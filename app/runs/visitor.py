@@ -1,0 +1,226 @@
+"""Someone with an ensemble of their own."""
+
+import base64
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from simulation import Ensemble, InputError, Scenario
+from simulation.formats import files
+from simulation.formats.scenario_file import from_json
+
+from ..links import Link
+from ..speeds import SPEEDS, speed_index
+from ..views.current import SERIES
+from .experiment import Experiment
+from .jobs import Job, Jobs
+from .keepsake import Keepsake
+from .lab import Lab
+from .memory import Memory
+from .page import Page
+from .replay import PATIENCE, replayed
+from .store import Store
+from .stream import Stream
+
+_STEP = 0.1  # the simulated time of one press of Step
+
+
+class Visitor:
+    """Owns a run, whether or not a browser is connected: joins its store, stream and page."""
+
+    def __init__(self, lab: Lab, page: Page, link: Link, kept: object = None) -> None:
+        self.lab, self.page, self.link = lab, page, link
+        self.keepsake = Keepsake(page, kept)
+        self.jobs = Jobs(lab.turnstile, page.report)
+        self.stream = Stream(self, lab.pace)
+        self.frame_listeners: list[Callable[[Experiment], None]] = []
+        self.store = Store(
+            link.scenario,
+            admit=lambda scenario: lab.reserve_particles(page, scenario.particles),
+            start=self._start,
+            change=self._change,
+            speed=link.speed,
+            playing=not link.is_on("paused"),
+        )
+        self._memory = Memory(self.keepsake, self.store, self.stream.display)
+        self._noticed = False  # a notice on show speaks of the present run
+        self._failed = False
+        self._returning: object | None = None  # stands for a replay that is under way
+        page.on_attention.append(self._rest_jobs)
+        page.commands |= {
+            "toggle": self.toggle,
+            "step": self.step,
+            "restart": self.store.restart,
+            "faster": self._shift_speed,
+            "pin": self.pin,
+            "unpin": self.unpin,
+            "series": self._choose_series,
+            "load": self._load,
+        }
+        page.watch(self.stream)
+        self._open()
+        self.store.param.watch(self._on_store, ["scenario", "speed", "playing"])
+        self._on_store()
+
+    def close(self) -> None:
+        """Stop the ensemble and every job."""
+        self.jobs.cancel()
+        self.stream.close()
+
+    def toggle(self) -> None:
+        """Play or pause."""
+        if self._failed:
+            self.store.restart()
+        self._withdraw_notice()
+        self.store.playing = not self.store.playing
+
+    def step(self) -> None:
+        """Pause, and go on by a moment."""
+        self.store.playing = False
+        self.stream.ask(lambda experiment: experiment.owe(_STEP))
+
+    def pin(self) -> None:
+        """Keep this run's curves behind the next."""
+        display = self.stream.display
+        self._redisplay(lambda run: display.pin(run.recording(), run.watcher.snapshot()))
+
+    def unpin(self) -> None:
+        """Drop all pinned runs."""
+        self._redisplay(lambda _: setattr(self.stream.display, "pins", []))
+
+    def remark(self, text: str) -> None:
+        """Show a notice about the present run, which does not outlive it."""
+        self._noticed = True
+        self.page.tell(text)
+
+    # As the stream's owner:
+
+    @property
+    def speed(self) -> float:
+        """Simulated time per second; 0 while paused or offline."""
+        return self.store.speed if self.store.playing and self.page.connected else 0.0
+
+    def on_frame(self, experiment: Experiment, settled: bool) -> None:
+        """Let the controls follow the scenario's schedule."""
+        if settled and experiment.ensemble.parameters != self.store.parameters:
+            self.store.parameters = experiment.ensemble.parameters
+        if experiment.ended:
+            self.store.playing = False
+            self.remark("The scenario ends here. Play goes on from this state.")
+        self._memory.keep_run(experiment)
+        for listener in self.frame_listeners:
+            listener(experiment)
+
+    def on_failure(self, error: Exception, stopped: bool) -> None:
+        """Show the error here, and pause if the run is lost."""
+        self.page.report(error)
+        if stopped:
+            self._failed = self._noticed = True
+            self.store.playing = False
+
+    # Beginning a run:
+
+    def _open(self) -> None:
+        """Begin as the keepsake says, or else as the link does, or from the presenter's run."""
+        link, page, returned = self.link, self.page, self._memory.returned
+        if link.problems and not returned:
+            page.tell("Part of this link was left out:", *link.problems[:5], problem=True)
+        try:
+            if run := self._memory.recall_run():
+                self._return_to(*run)
+            else:
+                self.store.restart()
+        except InputError as error:
+            page.report(error)
+            self.store.load(self.store.scenario.with_settings(particles=self.lab.default_particles))
+        if origin := link.options.get("from"):
+            page.fill("room", "room", role="branched", code=origin)
+            if (presented := self.lab.rooms.stream(origin)) and not (link.has_setup or returned):
+                presented.ask(self._branch_from, key=page)
+
+    def _branch_from(self, experiment: Experiment) -> None:
+        copy = experiment.ensemble.copy()
+
+        def adopt() -> None:
+            self.store.load(copy.present)
+            self._start(copy)
+
+        self.page.soon(self.page.perform, adopt)
+
+    def _return_to(self, recording: Scenario | None, until: float) -> None:
+        """Replay a recording up to a time if that is quick, and otherwise start again."""
+        if recording is None:
+            self.store.restart()
+            self.page.tell(
+                "The run starts again, as it had too many changes to replay.", problem=True
+            )
+            return
+        self.lab.reserve_particles(self.page, recording.particles)
+        ticket = self._returning = object()
+
+        def finish(experiment: Experiment | None) -> None:
+            if self._returning is not ticket:
+                return
+            self._start(experiment or self.store.scenario)
+            if experiment is None:
+                self.page.tell(
+                    f"The run starts again with its settings, as replaying it to t = {until:.0f} "
+                    f"would take more than {PATIENCE:g} seconds.",
+                    problem=True,
+                )
+
+        def replay(job: Job) -> None:
+            self.page.soon(finish, replayed(recording, until, job))
+
+        self.page.wait(f"Replaying the run to t = {until:.0f}, where it was.")
+        self.jobs.start("replay", replay)
+
+    def _start(self, source: Scenario | Ensemble | Experiment, replay: bool = False) -> None:
+        if self._returning:
+            self.jobs.cancel("replay")
+            self.page.wait("")
+        self._withdraw_notice()
+        self._failed, self._returning = False, None
+        self.stream.start(source, replay)
+
+    def _change(self, values: Mapping[str, Any]) -> None:
+        if self._returning:
+            raise InputError("The run is being replayed to where it was. Try again in a moment.")
+        self.stream.change(values)
+
+    # The rest:
+
+    def _withdraw_notice(self) -> None:
+        if self._noticed:
+            self.page.tell()
+        self._noticed = False
+
+    def _on_store(self, *_events: object) -> None:
+        query = self.store.link(**{"from": self.link.options.get("from")})
+        self.page.show("link", kind="link", query=query)
+        self.stream.wake()
+
+    def _redisplay(self, change: Callable[[Experiment], None]) -> None:
+        def request(experiment: Experiment) -> None:
+            change(experiment)
+            self._memory.keep_display()
+
+        self.stream.ask(request)
+
+    def _rest_jobs(self) -> None:
+        (self.jobs.visible.set if self.page.looking else self.jobs.visible.clear)()
+
+    def _shift_speed(self, by: int) -> None:
+        self.store.speed = SPEEDS[min(max(speed_index(self.store.speed) + by, 0), len(SPEEDS) - 1)]
+
+    def _choose_series(self, name: str) -> None:
+        if name in SERIES:
+            self._redisplay(lambda _: setattr(self.stream.display, "series", name))
+
+    def _load(self, name: str, data: str) -> None:
+        try:
+            scenario = from_json(files.decode(base64.b64decode(data)))
+            self.store.load(scenario, replay=True)
+        except InputError as error:
+            raise files.in_file(name, error) from None
+        self.store.playing = True
+        self.remark(f"Playing {scenario.title or name} up to t = {scenario.t_end:g}.")

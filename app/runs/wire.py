@@ -1,0 +1,88 @@
+"""The binary messages to the browser; `assets/web/wire.js` reads them.
+
+A message is compressed with zlib. Inside are a little-endian uint32 with the length of a JSON
+header, the header, and then array data. In the header an array stands as
+{"$": [type, offset, shape]}, followed by `low` and `step` if it is coarse. The offset counts from
+the end of the header. Everything is padded to four bytes, so the browser needs no copies.
+"""
+
+import json
+import struct
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..views.coarse import Coarse
+
+_WORTH_A_SPLICE = 32  # values that stay as they were
+
+
+def encode(message: Mapping[str, Any]) -> bytes:
+    """Pack a message. Arrays travel as uint8 if they are that, and otherwise as float32."""
+    data = bytearray()
+
+    def append(array: Any, kind: str, *scale: float) -> dict[str, Any]:
+        reference = {"$": [kind, len(data), array.shape, *scale]}
+        data.extend(array.astype("<" + kind, copy=False).tobytes())
+        data.extend(bytes(-len(data) % 4))
+        return reference
+
+    def pack(value: Any) -> Any:
+        if isinstance(value, np.generic):
+            return value.item()
+        if isinstance(value, Coarse):
+            return append(value.levels, f"u{value.levels.itemsize}", value.low, value.step)
+        return append(value, "u1" if value.dtype == np.uint8 else "f4")
+
+    header = json.dumps(message, default=pack, separators=(",", ":"), allow_nan=False).encode()
+    header += b" " * (-len(header) % 4)
+    return zlib.compress(b"".join((struct.pack("<I", len(header)), header, data)), 1)
+
+
+def header(packed: bytes) -> dict[str, Any]:
+    """The JSON part of a message."""
+    plain = zlib.decompress(packed)
+    return json.loads(plain[4 : 4 + int.from_bytes(plain[:4], "little")])
+
+
+def _same(old: Any, new: Any) -> bool:
+    if old is new:
+        return True
+    if type(old) is not type(new):
+        return False
+    if isinstance(new, np.ndarray):
+        return old.shape == new.shape and old.tobytes() == new.tobytes()
+    if isinstance(new, Coarse):
+        return (old.low, old.step) == (new.low, new.step) and _same(old.levels, new.levels)
+    if isinstance(new, list | tuple):
+        return len(old) == len(new) and all(map(_same, old, new))
+    if isinstance(new, dict):
+        return old.keys() == new.keys() and all(_same(old[key], new[key]) for key in new)
+    return bool(old == new)
+
+
+def _spliced(old: Any, new: Any) -> Any:
+    """A series that has grown, as what to put between the ends that it keeps."""
+    series = all(isinstance(a, np.ndarray) and a.ndim == 1 and a.dtype == float for a in (old, new))
+    if not series or (size := min(len(old), len(new))) < _WORTH_A_SPLICE:
+        return new
+    head = int(np.append(old[:size] != new[:size], True).argmax())
+    tail = int(np.append(old[::-1][: size - head] != new[::-1][: size - head], True).argmax())
+    if head + tail < _WORTH_A_SPLICE:
+        return new
+    return {"$splice": [head, tail, new[head : len(new) - tail]]}
+
+
+def difference(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
+    """What turns `old` into `new`. Dicts merge, None removes a key, and a series may be spliced."""
+    changes: dict[str, Any] = dict.fromkeys(old.keys() - new.keys())
+    for key, value in new.items():
+        before = old.get(key)
+        if isinstance(value, dict) and isinstance(before, dict):
+            if value is not before and (inner := difference(before, value)):
+                changes[key] = inner
+        elif not _same(before, value):
+            changes[key] = _spliced(before, value)
+    return changes

@@ -1,0 +1,124 @@
+"""The Sweep tab's form: what to vary, and over which values."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from simulation import InputError, Scenario
+from simulation.engine.flat import as_text
+from simulation.engine.scenario import find_setting
+from simulation.language.parameters import Parameter
+from simulation.language.parsing import parse_number
+from simulation.models import MODELS
+from simulation.studies.sweeps import parse_spec, spaced
+
+from .. import palette
+from ..controls.form import Control, choice, text
+from ..runs.store import Store
+from ..views.sweep import Shape
+
+_NOTHING = ""
+_USUAL_RANGES = {
+    "d2": (0, 20, False),
+    "a": (0.2, 5, True),
+    "force": (-1, 1, False),
+    "U0": (1, 15, False),
+}
+
+
+class SweepForm:
+    """Holds texts as they were typed. Names that end in 1 and 2 belong to the two axes."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self.typed: dict[str, Any] = {
+            "model": "",
+            "points1": "25",
+            "points2": "17",
+            "kind": "curves",
+            "particles": "4000",
+            "t_end": "1000",
+        }
+
+    def first_row(self) -> list[Control]:
+        """The first axis, and the size of each run."""
+        options = self._options()
+        if self.typed["model"] != self._store.scenario.model or self.typed["name1"] not in options:
+            self.typed["model"] = self._store.scenario.model
+            self._vary(1, next(iter(options)))
+            self._vary(2, _NOTHING)
+        return [
+            choice("name1", "Vary", options, self.typed["name1"], partial(self._vary, 1)),
+            *self._range(1),
+            self._text("particles", "particles"),
+            self._text("t_end", "run time"),
+        ]
+
+    def second_row(self) -> list[Control]:
+        """The second axis, if there is one."""
+        options, name = {_NOTHING: "nothing else"} | self._options(), self.typed["name2"]
+        row = [choice("name2", "and", options, name, partial(self._vary, 2))]
+        if name != _NOTHING:
+            kinds, kind = {"curves": "curves", "map": "a map"}, self.typed["kind"]
+            row.append(choice("kind", "as", kinds, kind, partial(self.typed.__setitem__, "kind")))
+            row += self._range(2) if kind == "map" else [self._text("list", "values", width="long")]
+        return row
+
+    def read(self, most: int) -> tuple[Scenario, Shape]:
+        """The scenario of each point, and the grid as it is to be drawn."""
+        typed = self.typed
+        first, second = typed["name1"], typed["name2"]
+        as_map = second != _NOTHING and typed["kind"] == "map"
+        vary: dict[str, list[Any]] = {first: self._values(1, most)}
+        if second == first:
+            raise InputError(f"{second} is varied twice. Choose two different parameters.")
+        if second != _NOTHING:
+            vary[second] = self._values(2, most) if as_map else parse_spec(second, typed["list"])
+            if not as_map and len(vary[second]) > len(palette.SERIES):
+                raise InputError(
+                    f"{len(vary[second])} curves are too many. "
+                    f"Allowed: {len(palette.SERIES)}, or a map."
+                )
+        base = replace(self._store.present, title="", description="").with_settings(
+            particles=typed["particles"], t_burn=None, t_end=typed["t_end"]
+        )
+        return base, Shape(vary, (bool(typed["log1"]), bool(typed.get("log2"))), as_map)
+
+    def _options(self) -> dict[str, str]:
+        return {
+            item.name: f"{item.label} {item.symbol}"
+            for item in MODELS[self._store.scenario.model].parameters
+            if item.is_number and item.applies(self._store.parameters)
+        }
+
+    def _text(self, name: str, label: str, **look: Any) -> Control:
+        return text(name, label, self.typed[name], partial(self.typed.__setitem__, name), **look)
+
+    def _range(self, axis: int) -> list[Control]:
+        log = f"log{axis}"
+        return [
+            *(self._text(f"{name}{axis}", name) for name in ("from", "to", "points")),
+            Control("check", log, "log", self.typed[log], partial(self.typed.__setitem__, log)),
+        ]
+
+    def _vary(self, axis: int, name: str) -> None:
+        """Choose an axis's parameter, and suggest its values."""
+        self.typed[f"name{axis}"] = name
+        if name == _NOTHING:
+            return
+        item = find_setting(self._store.scenario.model, name)
+        whole = item.log_from or item.low, item.high, item.log_from is not None
+        low, high, log = _USUAL_RANGES.get(name, whole)
+        self.typed |= {f"from{axis}": as_text(low), f"to{axis}": as_text(high), f"log{axis}": log}
+        if axis == 2:
+            usual = dict.fromkeys((max(item.low, 0), self._store.parameters[name] or item.low))
+            self.typed["list"] = "; ".join(map(as_text, usual))
+
+    def _values(self, axis: int, most: int) -> list[float]:
+        points = Parameter("points", "", "", 2, 2, most, whole=True)
+        count = points.parse(self.typed[f"points{axis}"])
+        low, high = (parse_number(end, self.typed[f"{end}{axis}"]) for end in ("from", "to"))
+        values = sorted(spaced(low, high, count, bool(self.typed[f"log{axis}"])))
+        rounded = [float(f"{value:.3g}") for value in values]
+        same_ends = rounded[:: count - 1] == values[:: count - 1]
+        return rounded if len(set(rounded)) == count and same_ends else values

@@ -1,0 +1,148 @@
+// Draws a form of app/controls/form.py, as the script of its Panel component.
+
+let count = 0
+
+function make(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties)
+  element.append(...children)
+  return element
+}
+
+function write(element, text) {
+  if (element.textContent !== text) element.textContent = text
+}
+
+function labelled(kind, input, ...more) {
+  input.id = `control-${++count}`
+  const label = make("label", {htmlFor: input.id})
+  return [make("div", {className: `control ${kind}`}, label, input, ...more), label]
+}
+
+// A text is passed on by Enter or by leaving the field. Until then the server's does not replace it.
+function field(send) {
+  const input = make("input", {type: "text", autocomplete: "off", spellcheck: false})
+  input.setAttribute("autocapitalize", "off")
+  let edited = false
+  const commit = () => {
+    edited = false
+    send(input.value)
+  }
+  input.addEventListener("input", () => (edited = true))
+  input.addEventListener("blur", () => edited && commit())
+  input.addEventListener("keydown", (event) => event.key === "Enter" && commit())
+  return [input, ({value, refused}) => {
+    if (!edited && input.value !== (refused ?? value)) input.value = refused ?? value
+    input.ariaInvalid = refused !== undefined
+  }]
+}
+
+// The fractional index of a value among rising stops.
+function placeOf(value, stops) {
+  const above = stops.findIndex((stop) => stop >= value)
+  if (above <= 0) return above ? stops.length - 1 : 0
+  return above - (stops[above] - value) / (stops[above] - stops[above - 1])
+}
+
+// Each kind makes its element, and a function that shows a state in it.
+const KINDS = {
+  break: () => [make("div", {className: "break"}), () => {}],
+
+  button({primary}, send) {
+    const button = make("button", {type: "button", className: primary ? "primary" : "", onclick: () => send(null)})
+    return [button, ({label}) => write(button, label)]
+  },
+
+  check(_, send) {
+    const input = make("input", {type: "checkbox", onchange: () => send(input.checked)})
+    const [element, label] = labelled("check", input)
+    return [element, (state) => {
+      write(label, state.label)
+      input.checked = state.value
+    }]
+  },
+
+  choice({options}, send) {
+    const select = make("select", {onchange: () => send(select.value)}, ...options.map(([value, text]) => new Option(text, value)))
+    const [element, label] = labelled("choice", select)
+    return [element, (state) => {
+      write(label, state.label)
+      if (select.value !== state.value) select.value = state.value
+    }]
+  },
+
+  text({width = ""}, send) {
+    const [input, showText] = field(send)
+    const [element, label] = labelled(`text ${width}`, input)
+    return [element, (state) => {
+      write(label, state.label)
+      showText(state)
+    }]
+  },
+
+  slider({name, stops, texts}, send) {
+    const range = make("input", {type: "range", min: 0, max: stops.length - 1})
+    const marks = make("div", {className: "marks", ariaHidden: true})
+    const [input, showText] = texts ? [make("span", {className: "value"}), ({value}) => write(input, texts[stops.indexOf(value)])] : field(send)
+    if (!texts) input.ariaLabel = name
+    const [element, label] = labelled("slider", range, marks, input)
+    const showValue = (state) => {
+      range.value = texts ? stops.indexOf(state.value) : Math.round(placeOf(Number(state.value), stops))
+      range.ariaValueText = texts?.[range.value] ?? state.value
+      range.style.setProperty("--share", range.value / range.max)
+      showText(state)
+    }
+    range.addEventListener("input", () => {
+      const value = String(stops[range.value])
+      send(value)
+      showValue({value})
+    })
+    let marked = ""
+    return [element, (state) => {
+      write(label, state.label)
+      showValue(state)
+      if (marked === (marked = String(state.marks))) return
+      marks.replaceChildren(...state.marks.map(([text, value], index) => {
+        const mark = make("span", {className: state.marks.length > 1 ? ["before", "after"][index % 2] : ""}, make("span", {}, text))
+        mark.style.setProperty("--share", placeOf(value, stops) / range.max)
+        return mark
+      }))
+    }]
+  },
+}
+
+export function render({model, view}) {
+  // The controls stay outside Bokeh's shadow tree, where the page's styles and labels reach them.
+  const form = make("div", {className: "form"})
+  view.el.replaceChildren(form)
+  let controls = new Map() // by layout
+  let sent = 0
+
+  function build(layout) {
+    const control = {name: layout.name, sent: 0}
+    const send = (value) => model.send_msg([(control.sent = ++sent), layout.name, value])
+    ;[control.element, control.show] = KINDS[layout.kind](layout, send)
+    control.element.dataset.control = layout.name
+    return control
+  }
+
+  function update() {
+    controls = new Map(model.layout.map((layout) => {
+      const key = JSON.stringify(layout)
+      return [key, controls.get(key) ?? build(layout)]
+    }))
+    const elements = [...controls.values()].map(({element}) => element)
+    for (const old of [...form.children]) if (!elements.includes(old)) old.remove()
+    elements.forEach((element, index) => form.children[index] === element || form.insertBefore(element, form.children[index] ?? null))
+    // An answer to an earlier input would pull a slider back from under the finger.
+    for (const {name, sent, show} of controls.values()) if (sent <= model.answered && name in model.states) show(model.states[name])
+  }
+
+  let due = false
+  model.on(["layout", "states", "answered"], () => {
+    if (!due) queueMicrotask(() => update((due = false)))
+    due = true
+  })
+  update()
+  if (form.closest("[data-form=main]")) document.body.classList.add("built")
+  return make("slot")
+}

@@ -1,0 +1,96 @@
+// Points on a plot that move by mouse, finger or keys. The gestures that they send are
+// `move` with {name, x, y, done}, where `done` ends a drag, and `remove` with {name}.
+
+const ARROWS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1]}
+const KEY_STEP = 5 // pixels, or five times as many with Shift
+const SEND_EVERY = 40 // ms
+const HOLD = 400 // ms for which the server's older places do not replace the user's
+
+export class Handles {
+  #parent
+  #send
+  #frame = null
+  #buttons = new Map()
+
+  constructor(parent, send) {
+    this.#parent = parent
+    this.#send = send
+  }
+
+  show(handles, frame) {
+    this.#frame = frame
+    const names = new Set(handles.map(([name]) => name))
+    for (const [name, button] of this.#buttons) {
+      if (names.has(name)) continue
+      button.remove()
+      this.#buttons.delete(name)
+    }
+    for (const [name, label, x, y, look] of handles) {
+      if (!this.#buttons.has(name)) this.#buttons.set(name, this.#parent.appendChild(this.#make(name)))
+      const button = this.#buttons.get(name)
+      if (button.ariaLabel !== label) button.ariaLabel = button.title = label
+      if (button.className !== `handle ${look}`) button.className = `handle ${look}`
+      button.wanted = [x, y]
+      if (!button.held) this.#settle(button)
+    }
+  }
+
+  #settle(button) {
+    const [x, y] = button.wanted
+    this.#put(button, this.#frame.x_scale.compute(x), this.#frame.y_scale.compute(y))
+  }
+
+  #put(button, left, top) {
+    if (button.at?.[0] === left && button.at[1] === top) return
+    button.at = [left, top]
+    const {bbox} = this.#frame
+    button.hidden = !(left > bbox.left - 2 && left < bbox.right + 2 && top > bbox.top - 2 && top < bbox.bottom + 2)
+    Object.assign(button.style, {left: `${left}px`, top: `${top}px`})
+  }
+
+  #make(name) {
+    const button = Object.assign(document.createElement("button"), {type: "button"})
+    let grip = null
+    let sending = null
+    let releasing = null
+    const send = (done) => {
+      clearTimeout(sending)
+      sending = null
+      this.#send("move", {name, x: this.#frame.x_scale.invert(button.at[0]), y: this.#frame.y_scale.invert(button.at[1]), done})
+    }
+    const moveTo = (left, top, done) => {
+      const {bbox} = this.#frame
+      this.#put(button, Math.min(Math.max(left, bbox.left), bbox.right), Math.min(Math.max(top, bbox.top), bbox.bottom))
+      button.held = true
+      clearTimeout(releasing)
+      if (!done) return (sending ??= setTimeout(send, SEND_EVERY, false))
+      send(true)
+      releasing = setTimeout(() => {
+        button.held = false
+        this.#settle(button)
+      }, HOLD)
+    }
+    button.addEventListener("pointerdown", (event) => {
+      button.setPointerCapture(event.pointerId)
+      grip = {x: button.at[0] - event.clientX, y: button.at[1] - event.clientY, moved: false}
+    })
+    button.addEventListener("pointermove", (event) => {
+      if (!grip) return
+      grip.moved = true
+      moveTo(grip.x + event.clientX, grip.y + event.clientY, false)
+    })
+    button.addEventListener("lostpointercapture", () => {
+      if (grip?.moved) moveTo(...button.at, true)
+      grip = null
+    })
+    button.addEventListener("keydown", (event) => {
+      const arrow = ARROWS[event.key]
+      const step = KEY_STEP * (event.shiftKey ? 5 : 1)
+      if (arrow) moveTo(button.at[0] + step * arrow[0], button.at[1] + step * arrow[1], true)
+      else if (event.key === "Delete" || event.key === "Backspace") this.#send("remove", {name})
+      else return
+      event.preventDefault()
+    })
+    return button
+  }
+}

@@ -1,0 +1,39 @@
+// Reads the server's messages. The format is in app/runs/wire.py.
+
+const KINDS = {u1: Uint8Array, u2: Uint16Array, u4: Uint32Array, f4: Float32Array}
+
+export async function decode(packed) {
+  const inflating = new Response(packed).body.pipeThrough(new DecompressionStream("deflate"))
+  const buffer = await new Response(inflating).arrayBuffer()
+  const end = 4 + new DataView(buffer).getUint32(0, true)
+  const revive = (value) => {
+    if (value === null || typeof value !== "object") return value
+    if (value.$) {
+      const [type, offset, shape, low, step] = value.$
+      const array = new KINDS[type](buffer, end + offset, shape.reduce((a, b) => a * b, 1))
+      return Object.assign(step ? Float32Array.from(array, (level) => low + step * level) : array, {shape})
+    }
+    for (const key in value) value[key] = revive(value[key])
+    return value
+  }
+  return revive(JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, end - 4))))
+}
+
+// `old` with the changes made. What has not changed is the very same object as before.
+export function merged(old, changes) {
+  if (changes?.constructor !== Object) return changes
+  if (changes.$splice) {
+    const [head, tail, middle] = changes.$splice
+    const series = new Float32Array(head + middle.length + tail)
+    series.set(old.subarray(0, head))
+    series.set(middle, head)
+    series.set(old.subarray(old.length - tail), head + middle.length)
+    return Object.assign(series, {shape: [series.length]})
+  }
+  const result = old?.constructor === Object ? {...old} : {}
+  for (const [key, value] of Object.entries(changes)) {
+    if (value === null) delete result[key]
+    else result[key] = merged(result[key], value)
+  }
+  return result
+}
