@@ -30,8 +30,6 @@ async def _join(port: int, count: int, query: str) -> list[Client]:
     clients = await asyncio.gather(
         *(Client(f"http://127.0.0.1:{port}/{query}").open() for _ in range(count))
     )
-    for client in clients:
-        await client.until(lambda client=client: client.frames > 0)
     return clients
 
 

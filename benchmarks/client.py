@@ -73,10 +73,10 @@ class Client:
         self._cached = True
         return self
 
-    def close(self) -> None:
-        """Close the tab, or lose the connection."""
+    def close(self, code: int | None = 1000) -> None:
+        """Close the tab, or with no code lose the connection."""
         while self._sockets:
-            self._sockets.pop().close()
+            self._sockets.pop().close(code)
 
     def say(self, text: str) -> None:
         """Send a word on the page's channel."""

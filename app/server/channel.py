@@ -20,6 +20,7 @@ from .static import edition
 _IN_FLIGHT = 3  # frames sent but not yet acknowledged
 _BYTES = 2e6  # a second, that one page may send
 _MESSAGES = 500  # a second, likewise
+_GOODBYES = (1000, 1001)
 _PONG = encode({"kind": "pong"})
 
 
@@ -55,8 +56,10 @@ class Channel(Guarded, WebSocketHandler):  # type: ignore[misc]
         self.set_nodelay(True)
 
     def on_close(self) -> None:
-        """Leave the page to wait."""
+        """Leave the page to wait. If the tab was closed or reloaded, its open tool stops."""
         if self._seat:
+            if self.close_code in _GOODBYES and self._seat.socket is self:
+                self._seat.page.obey({"do": "tab", "name": "lab"})
             self.hub.disconnect(self._seat, self)
         self._seat = self._frame = self._sent = None
 

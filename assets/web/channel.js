@@ -28,7 +28,7 @@ export class Channel {
     })
     addEventListener("online", () => this.#connect())
     addEventListener("offline", () => this.#drop())
-    addEventListener("pagehide", () => this.#socket?.close())
+    addEventListener("pagehide", () => this.#socket?.close(1000))
     setInterval(() => this.#tick(), TICK)
     this.#connect()
   }

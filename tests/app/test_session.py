@@ -12,8 +12,8 @@ from app.controls.slider import stops
 from app.runs.experiment import Experiment
 from app.runs.jobs import Jobs, Turnstile
 from app.runs.pace import Share
-from app.runs.wire import encode
 from app.runs.store import Store
+from app.runs.wire import encode
 from app.views.display import Display
 from simulation import Ensemble, InputError, presets, run
 from simulation.language import parameters

@@ -41,7 +41,7 @@ class Lab:
 
     def wait(self, condition):
         """Wait for a condition on the names in window.ratchetLab."""
-        names = "const {frames, received, time, current, parameters} = window.ratchetLab ?? {parameters: {}}"
+        names = "const {frames, received, time, current, parameters = {}} = window.ratchetLab ?? {}"
         self.page.wait_for_function(f"() => {{ {names}; return {condition} }}", polling=50)
 
     def status(self, name):
