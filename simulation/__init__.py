@@ -10,6 +10,7 @@ from .engine.measurement import Result, check_step, run
 from .engine.scenario import Change, Scenario
 from .formats.scenario_file import load_scenario, preset, presets, save_scenario
 from .language.errors import DivergenceError, InputError
+from .studies.frames import read_sweep, sweep_table
 from .studies.sweeps import sweep
 
 __all__ = [
@@ -24,8 +25,10 @@ __all__ = [
     "load_scenario",
     "preset",
     "presets",
+    "read_sweep",
     "run",
     "save_scenario",
     "sweep",
+    "sweep_table",
     "theory",
 ]

@@ -12,6 +12,7 @@ from simulation import InputError, Scenario, load_scenario, preset
 from simulation.engine.ensemble import THREADS
 from simulation.engine.flat import apply_flat, as_text
 from simulation.engine.measurement import Progress
+from simulation.engine.precision import MAX_WORK
 from simulation.language.errors import quoted
 from simulation.models import MODELS
 
@@ -45,6 +46,20 @@ def add_threads(parser: argparse.ArgumentParser) -> None:
 def threads(options: argparse.Namespace) -> int | None:
     """The value of --threads."""
     return None if options.threads is None else THREADS.parse(options.threads)
+
+
+def add_precision(parser: argparse.ArgumentParser) -> None:
+    """Add --error and --max-work."""
+    parser.add_argument(
+        "--error",
+        metavar="E",
+        help="take as many particles as give the current this standard error, not --particles",
+    )
+    parser.add_argument(
+        "--max-work",
+        metavar="N",
+        help=f"the most particle-steps to spend on a current (default {MAX_WORK.default:.0e})",
+    )
 
 
 def add_setup(parser: argparse.ArgumentParser) -> None:

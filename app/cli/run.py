@@ -2,10 +2,14 @@
 
 import argparse
 import json
+import math
+import sys
 from pathlib import Path
 from typing import Any
 
 from simulation import InputError, Result, check_step, run
+from simulation.engine.measurement import StepCheck
+from simulation.engine.precision import precision
 from simulation.formats import output
 from simulation.formats.scenario_file import to_json
 from simulation.formats.tables import rows_with_settings, to_csv
@@ -27,24 +31,53 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="save the result: a .csv file gets the means against time, any other the JSON object",
     )
     parser.add_argument("--check", action="store_true", help="run again at half the step")
+    shared.add_precision(parser)
+
+
+def _current(value: float, error: float) -> str:
+    if math.isnan(error):
+        return f"{value:+.5f} +- unknown"
+    digits = max(5, 1 - math.floor(math.log10(error))) if 0 < error < 5e-5 else 5
+    return f"{value:+.{digits}f} +- {error:.{digits}f}"
 
 
 def _describe(result: Result) -> str:
+    others = {name: found.spelled("+-") for name, found in result.measured.items()}
+    if result.measured.get("load_efficiency") == (0, 0):  # there is no load
+        del others["load_efficiency"]
+    del others["current"]
     lines = [
-        f"current  {result.current:+.5f} +- {result.current_error:.5f}"
+        f"current  {_current(result.current, result.current_error)}"
         f"  (t = {result.t_burn:g} to {result.t_end:g})",
+        *(
+            [f"current2 {_current(*result.measured['current2'])}"]
+            if others.pop("current2", 0)
+            else []
+        ),
         f"mean v   {result.mean_v:+.5f}",
-        *([] if result.mean_e is None else [f"mean e   {result.mean_e:.5f}"]),
+        *([] if result.mean_e is None or "mean_e" in others else [f"mean e   {result.mean_e:.5f}"]),
         f"dt       {result.dt:g}  ({result.scenario.method} method)",
     ]
-    if result.drifting:
-        lines.append(f"The current is still drifting ({result.drift:+.4f} between the two halves).")
-    return "\n".join(lines)
+    if result.error_reached is not None:
+        others["particles"] = str(result.scenario.particles)
+    width = max(map(len, others), default=0)
+    lines += [f"{name.replace('_', ' '):{width}}  {text}" for name, text in others.items()]
+    return "\n".join([*lines, *result.notes])
+
+
+def _verdict(check: StepCheck) -> str:
+    half = f"at dt = {check.half.dt:g}: {check.half.current:+.5f}"
+    if check.agrees is None:
+        return f"{half}. There is no verdict, as the error is unknown."
+    if check.agrees:
+        return f"{half}, which agrees within {check.allowed:.2g}"
+    return f"{half}, which DIFFERS: use a smaller step"
 
 
 def _table(result: Result) -> str:
     rows = rows_with_settings(result.series, result.scenario)
-    rows[0] |= {"current": result.current, "current_error": result.current_error}
+    # A series keeps its column: the mean of e over time is not its value at t = 0.
+    rows[0] |= {name: x for name, x in result.estimates().items() if name not in result.series}
     return to_csv(rows)
 
 
@@ -56,18 +89,22 @@ def execute(options: argparse.Namespace) -> None:
         if options.scenario and out.exists() and out.samefile(options.scenario):
             raise InputError(f"--out {quoted(out)} is the scenario itself. Choose another file.")
     samples = _SAMPLES if out and out.suffix.lower() == ".csv" else 0
+    wanted = precision(options.error, options.max_work)
+    how = {"threads": threads, "samples": samples, **(wanted._asdict() if wanted else {})}
     extra: dict[str, Any] = {}
     with shared.progress_bar(scenario.model) as progress:
         if options.check:
-            check = check_step(scenario, threads=threads, samples=samples, progress=progress)
-            result, half = check.full, check.half
-            extra["half_step"] = half.summary() | {"agrees": check.agrees}
-            verdict = "agrees" if check.agrees else "DIFFERS: use a smaller step"
-            text = f"{_describe(result)}\nat dt = {half.dt:g}: {half.current:+.5f}, which {verdict}"
+            check = check_step(scenario, progress=progress, **how)
+            result = check.full
+            extra["half_step"] = check.half.summary() | {"agrees": check.agrees}
+            text = f"{_describe(result)}\n{_verdict(check)}"
         else:
-            result = run(scenario, threads=threads, samples=samples, progress=progress)
+            result = run(scenario, progress=progress, **how)
             text = _describe(result)
-    document = json.dumps(result.summary() | extra | {"scenario": json.loads(to_json(scenario))})
+    extra["scenario"] = json.loads(to_json(result.scenario))
+    document = json.dumps(result.summary() | extra)
+    if options.json and result.error_reached is False:
+        print(result.notes[-1], file=sys.stderr)
     try:
         print(document if options.json else text)
     finally:  # a reader that has gone does not cost the file

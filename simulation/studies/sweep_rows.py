@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..engine.flat import as_text, flatten
+from ..engine.quantities import columns
 from ..engine.scenario import find_setting
 from ..formats.sheets import number, rounds_to, value_of
 from ..formats.tables import VERSION
@@ -15,6 +16,7 @@ from ..language.errors import InputError, quoted
 from .sweeps import Grid, Point
 
 Key = tuple[Any, ...]  # the values of the varied settings
+VERDICTS = ("drifting", "ballistic", "error_reached")
 _PADDED = re.compile(r"[^eE]*\.\d+0([eE].*)?")  # as a spreadsheet shows a fixed number of digits
 
 
@@ -23,21 +25,30 @@ def identity(grid: Grid) -> str:
     defaults = flatten(type(grid.base)(model=grid.base.model)) | {"model": ""}
     given = flatten(grid.base).items()
     settings = {name: text for name, text in given if text != defaults.get(name)}
+    if grid.precision:
+        settings |= {name: as_text(value) for name, value in grid.precision._asdict().items()}
     described = json.dumps([sorted(settings.items()), list(grid.axes.items())])
     return "s" + hashlib.sha256(described.encode()).hexdigest()[:16]
 
 
 def _settings(place: Mapping[str, Any], grid: Grid) -> dict[str, str]:
     scenario = grid.base.with_settings(place)
-    return flatten(scenario) | {"t_burn": as_text(scenario.measured_from)}
+    chosen = {"particles": "auto"} if grid.precision else {}
+    return flatten(scenario) | {"t_burn": as_text(scenario.measured_from)} | chosen
 
 
 def point_row(point: Point, grid: Grid) -> dict[str, Any]:
-    """The varied names, the measurement, and then every other setting that repeats the point."""
+    """The varied names, the current, every other setting that repeats the point, and the rest."""
     settings = _settings(point.values, grid)
     # With changes the step varies, and "auto" is what repeats the run.
     if settings["dt"] == "auto" and not grid.base.changes:
         settings["dt"] = as_text(point.dt)
+    asked = {}
+    if grid.precision:
+        settings["particles"] = as_text(point.particles)
+        asked = {"error_asked": grid.precision.error, "error_reached": point.error_reached}
+    found = point.estimates()
+    others = [column for name in grid.quantities if name != "current" for column in columns(name)]
     return {
         **{name: settings.pop(name) for name in point.values},
         "current": point.current,
@@ -45,6 +56,9 @@ def point_row(point: Point, grid: Grid) -> dict[str, Any]:
         **settings,
         "drift": point.drift,
         "drifting": point.drifting,
+        **{column: found.get(column) for column in others},
+        "ballistic": point.ballistic,
+        **asked,
         "format_version": VERSION,
     }
 
@@ -87,8 +101,9 @@ class Layout:
         for name in ("current", "current_error"):
             if name in cells and number(cells[name]) is None:
                 raise InputError(f"{name} = {quoted(cells[name])} is not a finite number.")
-        if isinstance(truth := value_of(cells.get("drifting", "")), bool):
-            row["drifting"] = truth
+        for name in VERDICTS:
+            if isinstance(truth := value_of(cells.get(name, "")), bool):
+                row[name] = truth
         return tuple(place.values()), row
 
     def _varied(self, name: str, cell: str) -> Any:

@@ -1,19 +1,25 @@
-"""The current over a grid of settings."""
+"""Measurements over a grid of settings."""
 
 import itertools
 import math
+import queue
 import threading
 from collections.abc import Generator, Iterable, Mapping, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import closing, suppress
 from functools import partial
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..engine.ensemble import THREADS
 from ..engine.measurement import Progress, run
+from ..engine.precision import Precision, precision
+from ..engine.quantities import QUANTITIES, Measures, quantities_of
 from ..engine.scenario import Scenario, find_setting
-from ..kernel.pool import core_count
+from ..engine.statistics import Estimate
+from ..kernel.pool import SPELL, core_count
 from ..language.errors import InputError, quoted
 from ..language.parameters import Parameter
 from ..language.parsing import parse_number
@@ -24,15 +30,23 @@ _COUNT = Parameter("COUNT", "", "Number of points", 2, 1, MAX_POINTS, whole=True
 _SPEC_FORMS = "START:STOP:COUNT, START:STOP:COUNT:log or V1,V2,..."
 
 
-class Point(NamedTuple):
-    """The measurement at one place of a grid."""
-
+class _Point(NamedTuple):
     values: dict[str, Any]  # of the varied settings
     current: float
     current_error: float
     drift: float
-    drifting: bool
+    drifting: bool | None
     dt: float
+
+
+class Point(_Point, Measures):
+    """The measurement at one place of a grid. It unpacks into six values; the rest go by name."""
+
+    measured: Mapping[str, Estimate] = MappingProxyType({})
+    ballistic: bool | None = None
+    particles: int | None = None
+    error_reached: bool | None = None
+    notes: tuple[str, ...] = ()
 
 
 def spaced(
@@ -80,15 +94,23 @@ class Grid:
     """A scenario and the values that some of its settings take. The last one varies fastest."""
 
     def __init__(
-        self, base: Scenario, vary: Mapping[str, Iterable[Any] | str], limit: int = MAX_POINTS
+        self,
+        base: Scenario,
+        vary: Mapping[str, Iterable[Any] | str],
+        limit: int = MAX_POINTS,
+        precision: Precision | None = None,
     ) -> None:
+        if precision and "particles" in vary:
+            raise InputError(
+                "particles cannot be varied when an error is asked for, which sets it."
+            )
         given = {
             name: _listed(find_setting(base.model, name), values) for name, values in vary.items()
         }
         size = math.prod(map(len, given.values())) if given else 0
         if not 0 < size <= limit:
             raise InputError(f"The grid has {size} points. Allowed: 1 to {limit}.")
-        self.base = base
+        self.base, self.precision = base, precision
         self.axes = {
             name: [find_setting(base.model, name).parse(value) for value in values]
             for name, values in given.items()
@@ -100,8 +122,9 @@ class Grid:
             dict(zip(self.axes, values, strict=True))
             for values in itertools.product(*self.axes.values())
         ]
-        for place in self.places:
-            base.with_settings(place)  # refuse a clash now, not hours into the sweep
+        # This also refuses a clash now, not hours into the sweep.
+        found = {q.name for place in self.places for q in quantities_of(base.with_settings(place))}
+        self.quantities = [name for name in QUANTITIES if name in found]
 
     def coarse_first(self) -> list[int]:
         """The indices of `places`, in an order that outlines the whole grid and then fills it."""
@@ -115,24 +138,39 @@ class Grid:
 
 
 def measure(
-    place: dict[str, Any], base: Scenario, threads: int | None = 1, progress: Progress | None = None
+    place: dict[str, Any],
+    base: Scenario,
+    threads: int | None = 1,
+    progress: Progress | None = None,
+    precision: Precision | None = None,
 ) -> Point:
     """Run one place of a grid. Every place has the scenario's seed, so `run` repeats it."""
-    result = run(base.with_settings(place), threads=threads, progress=progress)
-    return Point(
+    wanted = precision._asdict() if precision else {}
+    result = run(base.with_settings(place), threads=threads, progress=progress, **wanted)
+    point = Point(
         place, result.current, result.current_error, result.drift, result.drifting, result.dt
     )
+    point.measured, point.ballistic, point.notes = result.measured, result.ballistic, result.notes
+    point.particles, point.error_reached = result.scenario.particles, result.error_reached
+    return point
 
 
 def measure_all(
-    places: Sequence[dict[str, Any]], base: Scenario, threads: int | None, scheduler: str | None
+    places: Sequence[dict[str, Any]],
+    base: Scenario,
+    threads: int | None,
+    scheduler: str | None,
+    precision: Precision | None = None,
 ) -> Generator[Point, None, None]:
     """Yield points as they finish. Closing the generator stops the work at once."""
+    task = partial(measure, base=base, precision=precision)
     if scheduler is not None:
-        yield from call_on_cluster((partial(measure, at, base) for at in places), scheduler)
+        yield from call_on_cluster((partial(task, at) for at in places), scheduler)
         return
     threads = core_count() if threads is None else THREADS.parse(threads)
     workers = max(1, min(threads, len(places)))
+    # Points of a given error differ widely in size, and the last large one should get every core.
+    each = threads if precision else threads // workers
     stopped = threading.Event()
 
     def check(_done: float) -> None:
@@ -140,13 +178,28 @@ def measure_all(
             raise CancelledError
 
     executor = ThreadPoolExecutor(workers)
+    finished: queue.Queue[Future[Point]] = queue.Queue()
     try:
-        futures = [executor.submit(measure, at, base, threads // workers, check) for at in places]
-        for future in as_completed(futures):
-            yield future.result()
+        for at in places:
+            executor.submit(task, at, threads=each, progress=check).add_done_callback(finished.put)
+        for _ in places:
+            yield _next(finished).result()
     finally:
         stopped.set()
         executor.shutdown(cancel_futures=True)
+
+
+def _next(finished: queue.Queue[Future[Point]]) -> Future[Point]:
+    while True:
+        with suppress(queue.Empty):
+            return finished.get(timeout=SPELL)
+
+
+def measure_grid(grid: Grid, threads: int | None, scheduler: str | None) -> list[Point]:
+    """All of a grid's points, in its order."""
+    with closing(measure_all(grid.places, grid.base, threads, scheduler, grid.precision)) as points:
+        found = {tuple(point.values.values()): point for point in points}
+    return [found[tuple(place.values())] for place in grid.places]
 
 
 def sweep(
@@ -155,9 +208,8 @@ def sweep(
     *,
     threads: int | None = None,
     scheduler: str | None = None,
+    error: float | None = None,
+    max_work: float | None = None,
 ) -> list[Point]:
     """Measure every combination of the values in `vary`, here or on a Dask cluster."""
-    grid = Grid(base, vary)
-    points = measure_all(grid.places, base, threads, scheduler)
-    found = {tuple(point.values.values()): point for point in points}
-    return [found[tuple(place.values())] for place in grid.places]
+    return measure_grid(Grid(base, vary, precision=precision(error, max_work)), threads, scheduler)
