@@ -78,7 +78,7 @@ def _frame(sheet: Sheet) -> "pandas.DataFrame":
     settings = {item.name: item for model in MODELS.values() for item in declared(model)}
 
     def column(name: str, cells: Sequence[str]) -> "pandas.Series":
-        if name in settings and not settings[name].is_number:
+        if name == "changes" or (name in settings and not settings[name].is_number):
             return pandas.Series(cells)
         values = [value_of(cell) for cell in cells]
         if name in VERDICTS and all(value in (None, False, True) for value in values):

@@ -101,3 +101,21 @@ def test_quick_figures(tmp_path):
         "D = 0.03, converged": False,
     }
     assert "formula 1.051; ensemble 1.1" in (tmp_path / "claims.md").read_text(encoding="utf-8")
+
+
+def test_an_unknown_error_is_said_in_words_and_gets_no_verdict(capsys):
+    words = ["run", "--particles", "1", "--t-end", "10", "--check"]
+    assert main(words) == 0
+    text = capsys.readouterr().out
+    assert "+- unknown" in text
+    assert "no verdict" in text
+    assert main([*words, "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["current_error"], found["half_step"]["agrees"]) == (None, None)
+
+
+def test_a_run_for_an_error_saves_the_particles_that_it_took(capsys):
+    assert main(["run", "--t-end", "10", "--error", "0.02", "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert found["current_error"] <= 0.02
+    assert found["scenario"]["particles"] == found["particles"] < 10_000
