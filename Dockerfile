@@ -11,10 +11,11 @@ RUN python -m venv /opt/lab && /opt/lab/bin/pip install --no-cache-dir --constra
 ENV PATH=/opt/lab/bin:$PATH
 ENV NUMBA_CACHE_DIR=/tmp/numba
 ENV MPLCONFIGDIR=/tmp/matplotlib
+ENV RATCHET_LAB_ADDRESS_FILE=/tmp/ratchet-lab-address
 WORKDIR /opt/lab
 USER 10001
 
 EXPOSE 5006
 HEALTHCHECK --timeout=10s --start-period=60s \
-    CMD ["python", "-c", "import http.client as h; c = h.HTTPConnection('127.0.0.1', 5006); c.request('GET', '/lab/health'); assert c.getresponse().status == 200"]
+    CMD ["python", "-m", "ratchet_lab.health", "5006"]
 ENTRYPOINT ["ratchet-lab", "serve", "--no-browser", "--listen", "0.0.0.0", "--port", "5006"]

@@ -44,6 +44,7 @@ constraints: $(VENV)/has-test
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Ratchet Lab needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12")'
+	@[ "$$(uname -sm)" != "Darwin x86_64" ] || { echo "The pinned numba has no wheel for Intel Macs. Use Docker or conda: see README.md." >&2; exit 1; }
 	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
 
 $(VENV)/has-app: pyproject.toml constraints.txt | $(BIN)/python

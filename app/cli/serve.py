@@ -1,10 +1,12 @@
 """Serve the dashboard."""
 
 import argparse
+import os
 
 from simulation.engine.flat import as_text
 from simulation.language.parameters import Parameter
 
+from .. import health
 from ..limits import DECLARED, environment_name
 
 _PORT = Parameter("port", "", "Port", 5006, 0, 65535, whole=True)
@@ -16,17 +18,15 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--port", metavar="N", default=_PORT.default, help="default 5006; 0 picks a free one"
     )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    reach = parser.add_mutually_exclusive_group()
-    reach.add_argument(
+    parser.add_argument(
         "--lan",
         action="store_true",
         help="let the local network in, and print the address to give out",
     )
-    reach.add_argument(
+    parser.add_argument(
         "--listen",
         metavar="ADDRESS",
-        default="127.0.0.1",
-        help="the address to listen on, as in a container",
+        help="the address to listen on (default: this computer alone, or all with --lan)",
     )
     parser.add_argument(
         "--prefix", metavar="PATH", default="", help="serve under this path, as behind a proxy"
@@ -44,6 +44,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> None:
     """Carry the command out."""
     port = _PORT.parse(options.port)
+    options.listen = options.listen or ("0.0.0.0" if options.lan else "127.0.0.1")
+    options.container = health.ADDRESS_FILE in os.environ
+    health.leave_address(options.listen, port, options.prefix)
     from ..server.launch import serve  # Panel is slow to import
 
     serve(port, options)
