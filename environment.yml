@@ -16,6 +16,7 @@ dependencies:
   - panel>=1.9.6,<1.12
   - param>=2.5,<3
   - psutil>=6
+  - scipy>=1.13
   - segno>=1.6
   - tornado>=6.5
   - tqdm>=4.66

@@ -10,6 +10,7 @@ from ..language.errors import InputError
 from .ensemble import Ensemble
 from .integrator import default_step
 from .meter import Meter, upcoming
+from .notes import cycle_note, drift_note, two_halves
 from .precision import precision, refine, stages
 from .quantities import QUANTITIES, Mark, Span, species
 from .result import Result
@@ -56,10 +57,18 @@ def run(
     """Run to `t_end`. With `samples`, also record the means at that many even times.
 
     With `error`, take as many particles as give the current that standard error, within
-    `max_work` particle-steps. The result's `scenario` has the number that was taken.
+    `max_work` particle-steps. The result's `scenario` has the number that was taken. With the
+    method `fokker-planck`, refine the grid instead.
     """
     report = progress or (lambda _: None)
-    if (wanted := precision(error, max_work)) is None:
+    wanted = precision(error, max_work)
+    if not scenario.uses_particles:
+        from .density.measuring import run_density  # SciPy is slow to import
+
+        if max_work is not None:
+            raise InputError("max_work counts particle-steps, and fokker-planck takes none.")
+        return run_density(scenario, samples, report, wanted.error if wanted else None)
+    if wanted is None:
         return _run(scenario, threads, samples, report)
     done = 0.0
 
@@ -86,7 +95,8 @@ def check_step(
     """Run twice, the second time at half the shortest step of the first.
 
     The two agree if their currents differ by less than four standard errors, widened by Student's
-    t, plus 1%, plus 0.002 or one period in the time measured, whichever is less.
+    t, plus 1%, plus 0.002 or one period in the time measured, whichever is less. Densities agree
+    within the sum of their errors.
     """
     report = progress or (lambda _: None)
     full = run(
@@ -97,7 +107,8 @@ def check_step(
         error=error,
         max_work=max_work,
     )
-    halved = full.scenario.with_settings(dt=min(dt for _, dt in stages(scenario)) / 2)
+    shortest = min(dt for _, dt in stages(scenario)) if scenario.uses_particles else full.dt
+    halved = full.scenario.with_settings(dt=shortest / 2)
     half = run(halved, threads=threads, progress=lambda done: report((1 + 2 * done) / 3))
     verdicts = [
         exceeds(full.measured[name].value - half.measured[name].value, _allowed(full, half, name))
@@ -109,6 +120,8 @@ def check_step(
 
 def _allowed(full: Result, half: Result, name: str) -> float:
     one, other = full.measured[name], half.measured[name]
+    if not full.scenario.uses_particles:
+        return one.error + other.error
     count = full.scenario.particles // (1 + ("current2" in full.measured))
     chance = margin(math.hypot(one.error, other.error), 4, 2 * (count - 1))
     slack = _slack(full.ensemble.parameters["L"], full.t_end - full.t_burn)
@@ -150,10 +163,7 @@ def _run(scenario: Scenario, threads: int | None, samples: int, report: Progress
     changes = [change for change in upcoming(ensemble) if change.time < t_end]
     meter = Meter(ensemble, changes)
     start, period = meter.now, _steady_period(ensemble, changes)
-    # The two halves whose currents are compared. Under a periodic drive they are whole cycles.
-    half = (t_end - t_burn) / 2
-    half = (period and math.floor(half / period + 1e-3) * period) or half
-    edges = [max(t_end - 2 * half, t_burn), t_end - half, t_end]
+    edges = two_halves(t_burn, t_end, period)
     looks = [change.time for change in changes]
     if meter.samples:  # at uneven times, which no oscillation keeps step with
         shares = (np.arange(_LOOKS) + np.arange(_LOOKS) * _GOLDEN % 1) / _LOOKS
@@ -177,7 +187,7 @@ def _run(scenario: Scenario, threads: int | None, samples: int, report: Progress
     notes = [
         _error_note(span),
         _step_note(ensemble),
-        drifting and f"The current is still drifting ({drift:+.4f} between the two halves).",
+        drifting and drift_note(drift),
         period and _cycle_note(span, meter.since(halves[0]), period, ensemble.dt),
         _BALLISTIC if ballistic else span.is_bounded and _BOUNDED,
     ]
@@ -265,7 +275,4 @@ def _cycle_note(span: Span, whole: Span, period: float, dt: float) -> str | None
         chance = margin(shift.mean_error, 3, shift.size - 1) if span.noisy else 0.0
         if not exceeds(shift.mean, max(chance, error, 0.005 * abs(current))):
             return None
-    return (
-        f"The measurement covers {cycles:.2f} cycles of the drive, and a part of a cycle biases "
-        f"the current. Make t_end - t_burn a multiple of the period, {period:g}."
-    )
+    return cycle_note(cycles, period)

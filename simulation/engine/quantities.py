@@ -89,6 +89,7 @@ class Quantity(NamedTuple):
     applies: Callable[[Model, Values], bool] = lambda *_: True
     sample: Sampler | None = None  # integrated over time, for `span.mean(name)`
     checked: bool = False  # whether a run at half the step must agree on it
+    from_density: bool = False  # whether the Fokker-Planck equation gives it too
 
 
 def averaged(
@@ -140,13 +141,14 @@ def _load_efficiency(span: Span) -> Estimate:
 QUANTITIES = {
     quantity.name: quantity
     for quantity in (
-        Quantity("current", "Current", _current, checked=True),
+        Quantity("current", "Current", _current, checked=True, from_density=True),
         Quantity(
             "current2",
             "Current of the second mass",
             functools.partial(_current, kind=1),
             lambda _, p: len(species(p)) > 1,
             checked=True,
+            from_density=True,
         ),
         Quantity("diffusion", "Diffusion", _diffusion),
         Quantity("peclet", "Péclet number", _peclet),
@@ -167,11 +169,8 @@ def applying(model: Model, p: Values) -> list[Quantity]:
 
 def quantities_of(scenario: Scenario) -> list[Quantity]:
     """The quantities that a run of the scenario measures."""
-    p = dict(scenario.parameters)
-    for change in scenario.changes:
-        if change.time < scenario.t_end:
-            p.update(change.parameters)
-    return applying(scenario.definition, p)
+    found = applying(scenario.definition, scenario.parameters_before(scenario.t_end))
+    return [quantity for quantity in found if scenario.uses_particles or quantity.from_density]
 
 
 def columns(name: str) -> tuple[str, str]:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..language.html import html_table
+from .density.marginals import Marginals
 from .ensemble import Ensemble
 from .quantities import Measures
 from .scenario import Scenario
@@ -24,7 +25,7 @@ class Result(Measures):
 
     scenario: Scenario
     current: float  # the mean of (x(t_end) - x(t_burn)) / (t_end - t_burn)
-    current_error: float  # its standard error; 0 if chance played no part
+    current_error: float  # its standard error, 0 if chance played no part; or the grid's error
     drift: float  # the current in the second half of that time, minus the first
     drifting: bool | None  # whether `drift` is more than chance and rounding explain
     mean_x: float  # this and the next two are means over the particles at t_end
@@ -34,7 +35,8 @@ class Result(Measures):
     t_burn: float  # as reached, within half a step of what was asked
     t_end: float
     series: dict[str, NDArray[np.float64]]  # t, mean_x, and mean_v and mean_e where they exist
-    ensemble: Ensemble  # at t_end
+    ensemble: Ensemble | Any = None  # at t_end; None if there were no particles
+    densities: tuple[Marginals, ...] = ()  # by fokker-planck: at t_end, one for each mass
     measured: Mapping[str, Estimate] = field(default_factory=dict)  # each is an attribute too
     ballistic: bool | None = None  # whether `diffusion` still grows with the time measured
     error_reached: bool | None = None  # if an error was asked for
@@ -48,7 +50,8 @@ class Result(Measures):
             del found["mean_e"]
         found |= self.estimates() | {"ballistic": self.ballistic}
         if self.error_reached is not None:
-            found |= {"error_reached": self.error_reached, "particles": self.scenario.particles}
+            found["error_reached"] = self.error_reached
+            found |= {"particles": self.scenario.particles} if self.ensemble else {}
         known = {name: None if x is None or math.isnan(x) else x for name, x in found.items()}
         return known | {"notes": list(self.notes)}
 
@@ -65,7 +68,7 @@ class Result(Measures):
         rows = [(name, found.spelled()) for name, found in self.measured.items()]
         rows += [
             ("t_burn to t_end", f"{self.t_burn:g} to {self.t_end:g}"),
-            ("particles", str(self.scenario.particles)),
+            ("particles", str(self.scenario.particles) if self.ensemble else self.scenario.method),
             ("dt", f"{self.dt:g}"),
         ]
         return html_table(self.scenario.title or self.scenario.definition.title, rows, self.notes)

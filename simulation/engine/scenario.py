@@ -136,6 +136,9 @@ class Scenario:
             values.update(change.parameters)
             track_of(values)  # refuses one that is broken
             model.check(values)
+            if not self.uses_particles:
+                model.form(values)  # refuses what has no density
+                continue
             if self.dt is None and (step := model.stepping.accurate_step(values)) < _SHORTEST_STEP:
                 raise InputError(
                     f"These values need a step of {step:.1g}, and the shortest is 1e-12. Choose "
@@ -156,6 +159,19 @@ class Scenario:
     def measured_from(self) -> float:
         """`t_burn`, or its default."""
         return self.t_end / 2 if self.t_burn is None else self.t_burn
+
+    @property
+    def uses_particles(self) -> bool:
+        """Whether `run` follows particles, rather than solving for their density."""
+        return self.method != "fokker-planck"
+
+    def parameters_before(self, time: float) -> dict[str, Any]:
+        """The parameters in force just before a time."""
+        p = dict(self.parameters)
+        for change in self.changes:
+            if change.time < time:
+                p.update(change.parameters)
+        return p
 
     def _repr_html_(self) -> str:
         """For a notebook: the main parameters, and whatever else is not at its default."""
@@ -192,7 +208,7 @@ class Scenario:
         run = {name: given.pop(name) for name in RUN_SETTINGS if name in given}
         if "t_end" in run and self.t_burn is not None and T_END.parse(run["t_end"]) <= self.t_burn:
             run.setdefault("t_burn", None)
-        if model.stepping.euler is None:
+        if self.method == "euler" and model.stepping.euler is None:
             run.setdefault("method", "default")
         given = _parse_all(given, (*model.parameters, *model.start), model)
         old = self.definition

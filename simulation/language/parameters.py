@@ -139,7 +139,7 @@ E_START = Parameter(
 
 PARTICLES = Parameter("particles", "N", "Particles", 10_000, 1, 1e8, log_from=1, whole=True)
 SEED = Parameter("seed", "", "Seed", 1, 0, 2**32 - 1, whole=True)
-METHOD = Parameter("method", "", "Method", "default", choices=("default", "euler"))
+METHOD = Parameter("method", "", "Method", "default", choices=("default", "euler", "fokker-planck"))
 STEP = Parameter("dt", "Δt", "Step", 0.01, 1e-6, 0.5, log_from=1e-6, limits=(1e-12, 1e9))
 T_BURN = Parameter("t_burn", "", "Time before measuring", 500.0, 0, 1e9)
 T_END = Parameter("t_end", "", "End time", 1000.0, 1e-9, 1e9)

@@ -1,10 +1,13 @@
 """The depot model for mu -> 0: the depot follows the velocity at once."""
 
+from dataclasses import replace
+
 from ..language import parameters as shared
 from ..language.errors import InputError
 from ..language.parameters import Values
 from ..tracks import SHAPE
 from . import inertia, pumped
+from .fokker_planck import Kinetic
 from .model import Columns, Depot, Model, State
 
 _SMALLEST_LEAK = 1e-9  # stands in for c = 0, where the friction is singular at v = 0
@@ -36,6 +39,10 @@ def _budget(p: Values, columns: Columns) -> dict[str, float]:
     }
 
 
+def _density(p: Values) -> Kinetic:
+    return replace(pumped.density(p, **_friction(p)), level=lambda v: _observe(p, {"v": v})["e"])
+
+
 MODEL = Model(
     name="adiabatic",
     title="Fast depot (adiabatic)",
@@ -63,4 +70,5 @@ MODEL = Model(
     state=State(fields=("v",), start=inertia.START, observe=_observe),
     stepping=pumped.stepping(_friction),
     depot=Depot(equivalent=lambda p: {**p, "mu": 0.0, "eta": 1.0}, budget=_budget),
+    density=_density,
 )

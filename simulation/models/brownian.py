@@ -13,6 +13,7 @@ from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position, creep, flank_at, heun
 from ..language.parameters import FORCE, HEIGHT, LENGTH, Values
 from ..tracks import track_of
+from .fokker_planck import RandomDrive
 from .model import Columns, State
 
 TRACK = (FORCE, HEIGHT, LENGTH)
@@ -55,7 +56,7 @@ def finest_change(p: Values, h: float) -> float:
     return min(x, 30 * math.sqrt(2 * h / p["tau"])) if "tau" in p else x
 
 
-def cycle_angle(p: Values, times: NDArray[np.float64], h: float) -> NDArray[np.float64]:
+def cycle_angle(p: Values, times: Any, h: float) -> Any:
     """2 pi t / period, at the middle of each step."""
     return 2 * np.pi * ((times + h / 2) / p["period"] % 1)
 
@@ -70,6 +71,11 @@ def _begin_random_drive(p: Values, phase: NDArray[Any], random: np.random.Genera
 
 
 RANDOM_DRIVE = State(fields=("z",), begin=_begin_random_drive)
+
+
+def random_drive(p: Values) -> RandomDrive:
+    """z, as the Fokker-Planck equation takes it."""
+    return RandomDrive(p["drive"] == "ou", p["tau"])
 
 
 def random_drive_constants(p: Values, h: float) -> dict[str, float]:

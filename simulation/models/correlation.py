@@ -4,10 +4,11 @@ from ..kernel.compiling import inline
 from ..kernel.lanes import Floats
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position
-from ..language.parameters import ASYMMETRY, MEMORY, NOISE, NOT_NEGATIVE, Parameter
+from ..language.parameters import ASYMMETRY, MEMORY, NOISE, NOT_NEGATIVE, Parameter, Values
 from ..tracks import SHAPE
 from . import brownian
 from .brownian import next_drive, slide, thermal_velocity
+from .fokker_planck import Overdamped
 from .model import Model, Stepping
 
 
@@ -16,6 +17,15 @@ def step(p: Constants, forcing: Forcing, x: Position, z: Floats) -> tuple[Positi
     """Slide under each particle's own random force."""
     z = next_drive(z, forcing, p)
     return slide(x, 1.0, p.amplitude * z + thermal_velocity(p, forcing), p), z
+
+
+def _density(p: Values) -> Overdamped:
+    return Overdamped(
+        terms=lambda _, __, z: (1.0, p["force"] + p["amplitude"] * z, p["D"]),
+        noise=p["D"],
+        push=abs(p["force"]) + abs(p["amplitude"]),
+        random=brownian.random_drive(p),
+    )
 
 
 MODEL = Model(
@@ -45,4 +55,5 @@ MODEL = Model(
         channels=2,
         noises=lambda _: 2,
     ),
+    density=_density,
 )

@@ -10,6 +10,7 @@ from ..kernel.motion import Constants, Position, coast, either, force_at, glide,
 from ..language import parameters as shared
 from ..language.parameters import Parameter, Values
 from ..tracks import SHAPE
+from .fokker_planck import Kinetic, Store
 from .inertia import (
     START,
     SUBSTEPS,
@@ -162,6 +163,32 @@ def _budget(p: Values, columns: Columns) -> dict[str, Any]:
     }
 
 
+def _density(p: Values) -> Kinetic:
+    m, mu, pump = p["m"], p["mu"], p["eta"] * p["d2"]
+
+    def rates(v: Any, e: Any, fed: bool) -> tuple[Any, Any]:
+        gain = p["q0"] * fed - (p["c"] + p["d2"] * v * v) * e
+        return (pump * e - p["gamma0"]) * v / m, gain / mu
+
+    # A resting particle fills its depot past the level at which friction turns negative, until
+    # its speed has grown by some e^5. Without a pump, the noise alone drains it.
+    most = p["q0"] / p["c"] if p["c"] else math.inf
+    excess = math.sqrt(10 * p["q0"] * m / (mu * pump)) if pump else math.inf
+    drained = p["c"] + p["d2"] * p["D"] / (p["gamma0"] * m) / 20
+    usual = min(excess + p["gamma0"] / max(pump, 1e-300), p["q0"] / max(drained, 1e-9))
+    return Kinetic(
+        rates=rates,
+        mass=m,
+        noise=p["D"],
+        force=p["force"],
+        store=Store(usual, most, (p["patch_start"], p["patch_width"])),
+        friction=p["gamma0"],
+        power=p["eta"] * p["q0"] if pump else 0.0,
+        burst=math.sqrt(2 * p["eta"] * mu * min(excess, most) / m) if pump else 0.0,
+        pace=math.sqrt(2 * pump * p["q0"] / (m * mu)),
+    )
+
+
 MODEL = Model(
     name="depot",
     title="Energy depot",
@@ -198,4 +225,5 @@ MODEL = Model(
         euler=euler_step,
     ),
     depot=Depot(equivalent=lambda p: p, budget=_budget),
+    density=_density,
 )

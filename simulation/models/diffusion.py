@@ -1,6 +1,7 @@
 """The diffusion ratchet: the temperature oscillates."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..language.parameters import ASYMMETRY, MEMORY, NOISE, NOT_NEGATIVE, PERIOD
 from ..tracks import SHAPE
 from . import brownian
 from .brownian import next_drive, slide, thermal_velocity
+from .fokker_planck import Overdamped
 from .model import Drive, Model, Stepping
 
 _STRENGTH = Parameter(
@@ -43,6 +45,21 @@ def _accurate_step(p: Values) -> float:
     return brownian.sliding_step(p, _random_force(p), hottest, drive_time)
 
 
+def _swell(p: Values, times: Any, h: float) -> Any:
+    return 1 + p["amplitude"] * np.sin(brownian.cycle_angle(p, times, h))
+
+
+def _density(p: Values) -> Overdamped:
+    shake = _random_force(p)
+    return Overdamped(
+        terms=lambda time, h, z: (1.0, p["force"] + shake * z, p["D"] * _swell(p, time, h) ** 2),
+        noise=p["D"],
+        push=abs(p["force"]) + abs(shake),
+        period=p["period"] if p["amplitude"] else 0.0,
+        random=brownian.random_drive(p) if shake else None,
+    )
+
+
 MODEL = Model(
     name="diffusion",
     title="Diffusion ratchet",
@@ -72,7 +89,6 @@ MODEL = Model(
         channels=2,
         noises=lambda p: 2 if _random_force(p) else int(p["D"] > 0),
     ),
-    drive=Drive(
-        value=lambda p, times, h: 1 + p["amplitude"] * np.sin(brownian.cycle_angle(p, times, h))
-    ),
+    drive=Drive(value=_swell),
+    density=_density,
 )

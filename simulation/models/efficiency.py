@@ -58,4 +58,5 @@ MODEL = Model(
     state=State(fields=("v",), start=inertia.START),
     stepping=pumped.stepping(_friction),
     depot=Depot(equivalent=_as_depot, budget=_budget),
+    density=lambda p: pumped.density(p, **_friction(p)),
 )

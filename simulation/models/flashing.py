@@ -14,6 +14,7 @@ from ..language.parameters import ASYMMETRY, MEMORY, NOISE, PERIOD, Parameter, V
 from ..tracks import SHAPE
 from . import brownian
 from .brownian import next_drive, slide, thermal_velocity
+from .fokker_planck import Overdamped
 from .model import Columns, Drive, Model, Stepping
 
 
@@ -40,6 +41,15 @@ def _landscape(p: Values, drive: float, columns: Columns) -> tuple[Any, Any]:
 
 def _accurate_step(p: Values) -> float:
     return brownian.sliding_step(p, 0, p["D"], p["period" if p["drive"] == "periodic" else "tau"])
+
+
+def _density(p: Values) -> Overdamped:
+    def terms(time: float, h: float, z: NDArray[Any]) -> tuple[Any, Any, float]:
+        return z > 0 if random else _share_on(p, np.array([time]), h).round(9), p["force"], p["D"]
+
+    random = brownian.random_drive(p) if p["drive"] == "random" else None
+    period = 0.0 if random else p["period"]
+    return Overdamped(terms=terms, noise=p["D"], push=abs(p["force"]), period=period, random=random)
 
 
 MODEL = Model(
@@ -74,4 +84,5 @@ MODEL = Model(
         period=lambda p: p["period"] if p["drive"] == "periodic" else 0.0,
         landscape=_landscape,
     ),
+    density=_density,
 )

@@ -16,6 +16,7 @@ from ..language.parameters import NOT_NEGATIVE, Parameter, Values
 from ..tracks import SHAPE
 from . import brownian, inertia
 from .brownian import next_drive
+from .fokker_planck import Kinetic
 from .model import Columns, Drive, Model, State, Stepping
 
 
@@ -66,8 +67,24 @@ def _finest_change(p: Values, h: float) -> float:
     return motion if _is_periodic(p) else min(motion, 30 * math.sqrt(2 * h / p["tau"]))
 
 
-def _rocking_force(p: Values, times: NDArray[np.float64], h: float) -> NDArray[np.float64]:
+def _rocking_force(p: Values, times: Any, h: float) -> Any:
     return -p["amplitude"] * _is_periodic(p) * np.cos(brownian.cycle_angle(p, times, h))
+
+
+def _density(p: Values) -> Kinetic:
+    periodic = _is_periodic(p)
+    shake = 0.0 if periodic else p["amplitude"]
+    return Kinetic(
+        rates=lambda v, z, _: ((shake * z - p["gamma0"] * v) / p["m"], 0.0),
+        mass=p["m"],
+        noise=p["D"],
+        force=p["force"],
+        push=lambda time, h: _rocking_force(p, time, h),
+        period=p["period"] if periodic and p["amplitude"] else 0.0,
+        random=brownian.random_drive(p) if shake else None,
+        friction=p["gamma0"],
+        swing=_driven_speed(p) * (1 if periodic else 2),
+    )
 
 
 MODEL = Model(
@@ -112,4 +129,5 @@ MODEL = Model(
         period=lambda p: p["period"] if _is_periodic(p) and p["amplitude"] else 0.0,
         landscape=lambda p, drive, _: (1.0, p["force"] + drive),
     ),
+    density=_density,
 )

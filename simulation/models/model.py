@@ -8,7 +8,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ..language.errors import InputError
 from ..language.parameters import X_SPREAD, X_START, Parameter, Values
+from .fokker_planck import Form
 
 # By name, one value a particle: `phase` and the model's fields, or what it derives from them.
 Columns: TypeAlias = Mapping[str, NDArray[Any]]
@@ -104,6 +106,8 @@ class Model:
     stepping: Stepping
     drive: Drive | None = None
     depot: Depot | None = None
+    #: p -> its Fokker-Planck equation, if that has a form for which there is a solver.
+    density: Callable[[Values], Form] | None = None
 
     @property
     def defaults(self) -> dict[str, Any]:
@@ -123,6 +127,18 @@ class Model:
     def period(self, p: Values) -> float:
         """The period of the drive; 0 if nothing drives the particles periodically."""
         return self.drive.period(p) if self.drive else 0.0
+
+    def form(self, p: Values) -> Form:
+        """The Fokker-Planck equation, or an InputError that says why there is none to solve."""
+        if self.density is None:
+            raise InputError(f"The {self.name} model has no Fokker-Planck solver. Use particles.")
+        form = self.density(p)
+        if form.noise <= 0:
+            raise InputError(
+                "Without noise the density shrinks to lines and points, which no Fokker-Planck "
+                "grid can resolve. Allowed: D above 0, or particles."
+            )
+        return form
 
     def landscape(self, p: Values, drive: float, columns: Columns) -> tuple[Any, Any]:
         """The factor on U and the force that tilts it, for all particles or for each."""

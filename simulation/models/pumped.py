@@ -8,6 +8,7 @@ from ..kernel.lanes import Floats, Mask, any_lane, sqrt, where
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position, coast, either, flank_ahead, glide
 from ..language.parameters import Values
+from .fokker_planck import Kinetic, Ridge
 from .inertia import SUBSTEPS, finest_change, friction_step, growth_factor, mechanical_step, push
 from .model import Shortcut, Stepping
 
@@ -89,4 +90,17 @@ def stepping(friction: Callable[[Values], dict[str, float]]) -> Stepping:
         shortcut=Shortcut(
             quick_step, lambda p, h: friction(p)["pump"] * h / p["m"] <= _STIFF_GROWTH
         ),
+    )
+
+
+def density(p: Values, pump: float, saturation: float) -> Kinetic:
+    """The Fokker-Planck equation for this friction."""
+    return Kinetic(
+        rates=lambda v, *_: ((pump / (1 + saturation * v * v) - p["gamma0"]) * v / p["m"], 0.0),
+        mass=p["m"],
+        noise=p["D"],
+        force=p["force"],
+        friction=p["gamma0"],
+        power=pump / saturation if pump else 0.0,
+        ridge=Ridge(saturation**-0.5, pump / p["m"]) if pump else None,
     )

@@ -1,14 +1,17 @@
 """The rocking ratchet: a force of zero mean tilts the sawtooth back and forth."""
 
+from typing import Any
+
 import numpy as np
 
 from ..kernel.compiling import inline
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position
-from ..language.parameters import ASYMMETRY, NOISE, NOT_NEGATIVE, PERIOD, Parameter
+from ..language.parameters import ASYMMETRY, NOISE, NOT_NEGATIVE, PERIOD, Parameter, Values
 from ..tracks import SHAPE
 from . import brownian
 from .brownian import slide, thermal_velocity
+from .fokker_planck import Overdamped
 from .model import Drive, Model, Stepping
 
 
@@ -16,6 +19,19 @@ from .model import Drive, Model, Stepping
 def step(p: Constants, forcing: Forcing, x: Position) -> tuple[Position]:
     """Slide on the tilted sawtooth."""
     return (slide(x, 1.0, forcing.drive + thermal_velocity(p, forcing), p),)
+
+
+def _rocking(p: Values, times: Any, h: float) -> Any:
+    return -p["amplitude"] * np.cos(brownian.cycle_angle(p, times, h))
+
+
+def _density(p: Values) -> Overdamped:
+    return Overdamped(
+        terms=lambda time, h, _: (1.0, p["force"] + _rocking(p, time, h), p["D"]),
+        noise=p["D"],
+        push=abs(p["force"]) + abs(p["amplitude"]),
+        period=p["period"] if p["amplitude"] else 0.0,
+    )
 
 
 MODEL = Model(
@@ -38,7 +54,8 @@ MODEL = Model(
         finest_change=brownian.finest_change,
     ),
     drive=Drive(
-        value=lambda p, times, h: -p["amplitude"] * np.cos(brownian.cycle_angle(p, times, h)),
+        value=_rocking,
         landscape=lambda p, drive, _: (1.0, p["force"] + drive),
     ),
+    density=_density,
 )

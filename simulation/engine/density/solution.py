@@ -1,0 +1,179 @@
+"""The current from the density, on finer and finer grids until their differences are small."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...language.errors import InputError
+from ..scenario import Change, Scenario
+from .density import MEMORY, Density, make_scheme, start_extent, too_fine
+from .marginals import Marginals
+from .scheme import Resolution, Scheme
+from .stencils import Array
+
+RATIO = 1.5  # of each grid's fineness to that of the one before
+EDGE = 5e-4  # more mass than this at the edge calls for a wider grid
+NEGATIVE = 2e-3  # more mass than this below zero calls for a finer grid
+_WIDER = 1.3
+_WIDENINGS = 4
+
+
+class Solution(NamedTuple):
+    """What a grid gave."""
+
+    current: float
+    means: Array  # a row for each time asked for: x, v and e
+    variables: str  # those of the three that the model has
+    marginals: Marginals  # at t_end
+    dt: float
+    edge: float  # the most mass that was seen at the grid's edge
+    tolerance: float
+    error: float  # what the edge may have done; `solve` adds the grid's error
+    notes: tuple[str, ...] = ()
+
+
+class Ladder:
+    """Runs one species of a scenario on grids of any fineness."""
+
+    def __init__(self, scenario: Scenario, times: Array, species: int) -> None:
+        self._scenario, self._times, self._species = scenario, times, species
+        self.margin = 1.0
+        self._blocks = 25.0  # that a leap takes: a guess, until a run has shown it
+        self.finest = RATIO**2  # of the three grids that are always run
+        while not self.affords(self.finest):
+            self.finest /= RATIO**0.25
+            if self.finest < (needed := self.costliest(1.0)[1]).coarsest:
+                raise too_fine(needed)
+
+    def costliest(self, fineness: float) -> tuple[float, Scheme]:
+        """The scheme of the schedule that takes most of what is allowed, and its share of that."""
+        scenario, resolution, shares = self._scenario, Resolution(fineness, self.margin), []
+        changes = [Change(0, {}), *(c for c in scenario.changes if c.time < scenario.t_end)]
+        ends = [change.time for change in changes[1:]] + [scenario.t_end]
+        p, held = dict(scenario.parameters), start_extent(scenario.start, self.margin)
+        for change, end in zip(changes, ends, strict=True):
+            p.update(change.parameters)
+            scheme = make_scheme(scenario.definition, p, self._species, resolution, held)
+            steps = min((end - change.time) / scheme.dt, self._blocks * scheme.block)
+            memory, work = scheme.demands
+            shares.append((max(memory / MEMORY, work * steps / scheme.budget), scheme))
+        return max(shares, key=lambda pair: pair[0])
+
+    def affords(self, fineness: float) -> bool:
+        """Whether a grid is within the limits on memory and work."""
+        return self.costliest(fineness)[0] <= 1
+
+    def widen(self, fineness: float) -> bool:
+        """Widen the grids from this one on, unless that would take far too much."""
+        self.margin *= _WIDER
+        share, scheme = self.costliest(max(fineness, self.finest))
+        if share < 3 and scheme.demands.memory < MEMORY:
+            return True
+        self.margin /= _WIDER
+        return False
+
+    def run(self, fineness: float, progress: Callable[[float], None]) -> Solution:
+        """Run on one grid. `progress` gets a guess at the share done."""
+        scenario = self._scenario
+        longest = (scenario.dt or math.inf) * self.finest / fineness
+        density = Density(scenario, Resolution(fineness, self.margin, longest), self._species)
+        marks = scenario.measured_from, scenario.t_end
+        probes = scenario.t_end * np.geomspace(1e-4, 1, 60)  # at which to look at the edge
+        times = np.concatenate([marks, self._times, probes])
+        rows, waiting, steps = np.zeros((len(times), 4)), list(np.argsort(-times)), 0
+
+        def tick() -> None:
+            nonlocal steps
+            steps += 1
+            if steps % 8 == 0:
+                progress(1 - math.exp(-steps / (self._blocks / 2 * density.scheme.block)))
+
+        with np.errstate(all="ignore"):  # a grid that is far too coarse may overflow
+            for stretch in density.stretches(scenario.t_end, tick):
+                while waiting and times[waiting[-1]] <= stretch.end + 1e-5 * density.scheme.dt:
+                    index = waiting.pop()
+                    rows[index] = stretch.read(times[index])
+                    rows[index, 0] += density.mean_x
+        if waiting or marks[1] - marks[0] < 1e-4 * density.scheme.dt:
+            raise InputError(
+                f"t_burn = {marks[0]:g} to t_end = {marks[1]:g} is too short to measure."
+            )
+        current = float(rows[1, 0] - rows[0, 0]) / (marks[1] - marks[0])
+        scheme, edge = density.scheme, float(abs(rows[:, 3]).max())
+        self._blocks = max(steps / scheme.block / (1 + len(scenario.changes)), 1.0)
+        return Solution(
+            current=current,
+            means=rows[2 : 2 + len(self._times), :3],
+            variables=scheme.variables,
+            marginals=density.marginals(),
+            dt=scheme.dt,
+            edge=edge,
+            tolerance=scheme.tolerance(current),
+            error=(edge + 1e-9) * scheme.speed,
+        )
+
+
+def _grid_error(currents: list[float]) -> float:
+    """A bound that holds even at first order, and when the last two grids agree by chance."""
+    *earlier, before, latest = np.abs(np.diff(currents))
+    # Differences fall as at second order, or faster if the earlier ones show it.
+    seen = before / (earlier[-1] + 1e-300) if earlier else 1.0
+    fall = np.clip(seen, RATIO**-5, RATIO**-2)
+    return float(np.maximum(2 * latest, before * fall**2 / (1 - fall)))
+
+
+def _doubts(found: Solution) -> Iterator[str]:
+    if not found.error <= found.tolerance:
+        yield (
+            f"The finest grid allowed has not converged to {found.tolerance:.2g}: the current may "
+            f"be off by {found.error:.2g} or more. Check it with particles, or raise D."
+        )
+    if (negative := found.marginals.negative) > NEGATIVE:
+        yield (
+            f"The density has details finer than the grid, which put {negative:.1%} of the "
+            "probability below zero. Check the result with particles, or raise D."
+        )
+    if found.edge > EDGE:
+        yield (
+            f"{found.edge:.2%} of the probability reached the edge of the grid, which holds it "
+            "back. Check the result with particles."
+        )
+
+
+def solve(
+    scenario: Scenario,
+    times: Array,
+    progress: Callable[[float], None],
+    species: int = 0,
+    tolerance: float | None = None,
+) -> Solution:
+    """Run to `t_end` on three grids, and on finer ones while the error is above the tolerance."""
+    ladder = Ladder(scenario, times, species)
+    fineness, widenings, shown = ladder.finest / RATIO**2, 0, 0.0
+    currents: list[float] = []
+
+    def report(share: float) -> None:
+        nonlocal shown
+        start, end = ((0, 0.05), (0.05, 0.25), (0.25, 0.9), (0.9, 1))[min(len(currents), 3)]
+        progress(shown := max(shown, start + share * (end - start)))
+
+    while True:
+        found = ladder.run(fineness, report)
+        # On the coarsest grid, ripples alone may reach the edge.
+        narrow = found.edge > (EDGE if currents else 20 * EDGE)
+        if narrow and widenings < _WIDENINGS and ladder.widen(fineness):
+            widenings += 1
+            continue
+        currents.append(found.current)
+        if len(currents) >= 3:
+            error = found.error + _grid_error(currents)
+            found = found._replace(error=error, tolerance=tolerance or found.tolerance)
+            enough = error <= found.tolerance and found.marginals.negative <= NEGATIVE
+            if enough or not ladder.affords(fineness * RATIO):
+                break
+        fineness *= RATIO
+    if not (math.isfinite(found.error) and found.marginals.negative < 0.2):
+        raise too_fine(ladder.costliest(fineness * RATIO**2)[1])
+    return found._replace(notes=tuple(_doubts(found)))
