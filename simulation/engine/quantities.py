@@ -118,7 +118,7 @@ def _diffusion(span: Span) -> Estimate:
 
 def _peclet(span: Span) -> Estimate:
     travel = span.spread
-    if not _diffusion(span).value > 0:
+    if span.is_bounded or not _diffusion(span).value > 0:
         return UNKNOWN
     # The mean and the variance come from the same particles, so their errors are correlated.
     ratio = travel.mean / travel.variance
