@@ -31,6 +31,7 @@ class Client:
     def __init__(self, url: str, cached: bool = False) -> None:
         """A page that has its files `cached` does not fetch them."""
         self.frames = self.bytes = 0
+        self.frame_at = 0.0
         self.acknowledges = True
         self.status: dict[str, Any] = {}  # of the newest frame
         self.messages: list[dict[str, Any]] = []  # all but frames
@@ -100,6 +101,11 @@ class Client:
         self.use("transport", "play")
         await self.until(lambda: self.status["playing"] != playing)
         return time.perf_counter() - began
+
+    async def next_frame(self) -> None:
+        """Wait for one."""
+        seen = self.frames
+        await self.until(lambda: self.frames > seen)
 
     async def message(self, *kinds: str) -> dict[str, Any]:
         """Wait for a message of one of these kinds, and return the last."""
@@ -186,7 +192,7 @@ class Client:
                 old = {} if message["whole"] else self.status
                 self.status = _merged(old, message["changes"].get("status", {}))
                 self.kept["shown"] = {name: self.status[name] for name in ("run", "time")}
-                self.frames += 1
+                self.frames, self.frame_at = self.frames + 1, time.perf_counter()
                 if self.acknowledges:
                     self.say("got")
             elif message["kind"] == "keep":

@@ -1,13 +1,16 @@
 """One visitor: the first frame, the frame rate, the answer to a slider, and a first sweep."""
 
 import statistics
+import sys
 import time
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from playwright.sync_api import Page
 
 from .report import show
-from .rig import Rig, frame_rate, rig
+from .rig import Rig, rates, rig
 
 # From the mouse event to the animation frame after the one that painted the new value.
 _WATCH = """() => {
@@ -22,12 +25,12 @@ _WATCH = """() => {
 
 
 def _slider_delays(page: Page) -> list[float]:
-    thumb = page.get_by_role("slider", name="Energy conversion").locator("..")
-    box = thumb.bounding_box()
+    box = page.get_by_role("slider", name="Energy conversion").bounding_box()
     assert box
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    x, y = box["x"] + 0.35 * box["width"], box["y"] + box["height"] / 2
     page.mouse.move(x, y)
     page.mouse.down()
+    page.wait_for_timeout(500)
     delays = []
     for trial in range(100):
         page.evaluate(_WATCH)
@@ -50,23 +53,16 @@ def _opening(running: Rig) -> None:
     show("  and to the controls", statistics.median(usable))
 
 
-def _frames(running: Rig, query: str, target: float) -> None:
+def _frames(running: Rig, query: str) -> None:
     page = running.open(query)
-    sizes: list[int] = []
-    page.wait_for_timeout(3000)
-    rate = statistics.median(frame_rate(page, 2) for _ in range(5))
-    show(f"painted frames/s, {query}", rate, at_least=target)
+    page.wait_for_timeout(2000)
+    rate = statistics.median(rates(page, 2).frames for _ in range(3))
+    show(f"painted frames/s, {query}", rate, at_least=30)
     show(
         "  slider to painted frame, ms, 95th percentile",
         float(np.percentile(_slider_delays(page), 95)),
         at_most=150,
     )
-    page.on(
-        "websocket", lambda socket: socket.on("framereceived", lambda data: sizes.append(len(data)))
-    )
-    page.reload()
-    page.wait_for_function("window.ratchetLab?.frames > 100")
-    show("  bytes a frame, early in a run", statistics.median(sizes[-20:]))
     page.close()
 
 
@@ -80,14 +76,19 @@ def _first_curve(running: Rig) -> None:
         "/Pass [23]|Done/.test(document.getElementById('sweep-status').textContent)"
     )
     show("seconds to a sweep's first whole curve", time.perf_counter() - began, at_most=3)
-    show("  painted frames/s while it sharpens", frame_rate(page, 2))
+    show("  painted frames/s while it sharpens", rates(page, 2).frames)
     page.close()
 
 
 if __name__ == "__main__":
+    parts: dict[str, Callable[[Rig], None]] = {
+        "opening": _opening,
+        "usual": partial(_frames, query="?particles=10000"),
+        "million": partial(_frames, query="?particles=1000000"),
+        "fastest": partial(_frames, query="?speed=max"),
+        "plane": partial(_frames, query="?model=plane"),
+        "sweep": _first_curve,
+    }
     with rig() as lab:
-        _opening(lab)
-        _frames(lab, "?particles=10000", 30)
-        _frames(lab, "?particles=1000000", 20)
-        _frames(lab, "?speed=max", 30)
-        _first_curve(lab)
+        for name in sys.argv[1:] or parts:
+            parts[name](lab)

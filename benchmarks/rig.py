@@ -20,13 +20,34 @@ class Rig(NamedTuple):
     port: int
     browser: Browser
 
-    def open(self, query: str = "") -> Page:
-        """A page with an empty cache, once it moves."""
+    @property
+    def url(self) -> str:
+        """The server's address."""
+        return f"http://127.0.0.1:{self.port}/"
+
+    def new_page(self) -> Page:
+        """A blank page with an empty cache."""
         page = self.browser.new_page(viewport={"width": 1366, "height": 768})
         page.set_default_timeout(120_000)
-        page.goto(f"http://127.0.0.1:{self.port}/{query}", wait_until="commit")
-        page.wait_for_function("window.ratchetLab?.time > 0")
         return page
+
+    def open(self, query: str = "", url: str = "") -> Page:
+        """A page with an empty cache, once it moves."""
+        page = self.new_page()
+        page.goto((url or self.url) + query, wait_until="commit")
+        page.wait_for_function("window.ratchetLab?.frames > 1 && ratchetLab.time > 0", polling=20)
+        return page
+
+    @contextmanager
+    def crowd(self, visitors: int, seconds: float, query: str = "") -> Iterator[None]:
+        """Other pages, from when they have all arrived."""
+        command = [sys.executable, "-m", "benchmarks.crowd", self.url + query]
+        command += ["--visitors", str(visitors), "--seconds", str(seconds)]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as crowd:
+            assert crowd.stdout
+            print(crowd.stdout.readline(), end="", flush=True)
+            yield
+            print(crowd.stdout.read(), end="", flush=True)
 
     @property
     def megabytes(self) -> float:
@@ -36,17 +57,25 @@ class Rig(NamedTuple):
     def settle(self) -> None:
         """Wait for the server to fall idle, as it does once it is warm."""
         for _ in range(120):
-            if self.server.cpu_percent(interval=1) < 3:
+            if self.server.cpu_percent(interval=1.5) < 3:
                 return
 
 
-def frame_rate(page: Page, seconds: float) -> float:
-    """Frames painted in a second."""
-    count = "[ratchetLab.frames, performance.now() / 1000]"
-    frames, began = page.evaluate(count)
+class Rates(NamedTuple):
+    """How fast the counters of `window.ratchetLab` grow in a second."""
+
+    frames: float
+    received: float
+    time: float
+
+
+def rates(page: Page, seconds: float) -> Rates:
+    """Watch a page for so long."""
+    count = "[ratchetLab.frames, ratchetLab.received, ratchetLab.time, performance.now() / 1000]"
+    before = page.evaluate(count)
     page.wait_for_timeout(seconds * 1000)
-    later, ended = page.evaluate(count)
-    return (later - frames) / (ended - began)
+    *gains, span = (now - then for now, then in zip(page.evaluate(count), before, strict=True))
+    return Rates(*(gain / span for gain in gains))
 
 
 @contextmanager

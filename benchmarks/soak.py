@@ -3,7 +3,7 @@
 import psutil
 
 from .report import show
-from .rig import frame_rate, rig
+from .rig import rates, rig
 
 _MINUTES, _EVERY = 20, 4
 
@@ -14,7 +14,7 @@ def main() -> None:
         page = lab.open()
         tools = page.context.new_cdp_session(page)
         for minute in range(_EVERY, _MINUTES + 1, _EVERY):
-            rate = frame_rate(page, 60 * _EVERY)
+            rate = rates(page, 60 * _EVERY).frames
             tools.send("HeapProfiler.collectGarbage")
             renderers = [
                 child
