@@ -60,9 +60,7 @@ def _cut(page: Page, relay: Relay) -> None:
     began = time.perf_counter()
     page.get_by_role("button", name="Pause").click()
     page.get_by_role("button", name="Play").wait_for()
-    show(
-        f"  seconds from the end of a {_CUT} s cut to a working Pause", time.perf_counter() - began
-    )
+    show("  seconds from the end of that cut to a working Pause", time.perf_counter() - began)
     assert _age(page) > age, "The page was reloaded."
     show("  simulated time gained over the cut", page.evaluate("ratchetLab.time") - left_at, 0)
 

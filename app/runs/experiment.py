@@ -17,7 +17,7 @@ from .pace import Share
 
 _SAME_GESTURE = 1.0  # seconds within which changes of one parameter share a mark
 _LONGEST_LAG = 1.5  # seconds of playing time that are made up after a stall
-_GLIMPSE_EVERY = 0.25  # simulated time; closer ones would not change the picture
+_GLIMPSE_EVERY = 0.5  # simulated time; closer ones would not change the picture
 
 
 class Experiment:
@@ -69,16 +69,20 @@ class Experiment:
         # Work is cut into parts even where time passes slowly, so that a request need not wait.
         parts = max(parts, min(steps, int(steps / self._steps_per_second / 0.025)))
         glimpses, start = [glimpse(self.ensemble)], self.ensemble.time
-        began = time.perf_counter()
+        # A lone thread's own time does not stretch when others take the processor from it.
+        clock = time.thread_time if share.threads == 1 else time.perf_counter
+        began = clock()
         for part in range(1, parts + 1):
             self._advance_to(start + steps * part // parts * dt)
             glimpses.append(glimpse(self.ensemble))
             if stop() or self.ended:
                 break
-        now, run = time.perf_counter(), self.ensemble.time - start
+        spent, run = clock() - began, self.ensemble.time - start
         self._owed = min(self._owed - run, dt / 2.001 if speed else math.inf)
         if run:
-            rate = run / dt / (now - began + 1e-6)
+            rate = min(
+                run / dt / (spent + 1e-6), 4 * self._steps_per_second
+            )  # clocks may be coarse
             self._steps_per_second += 0.4 * (rate - self._steps_per_second)
         self._mark_changes()
         return glimpses

@@ -2,8 +2,11 @@
 
 A message is compressed with zlib. Inside are a little-endian uint32 with the length of a JSON
 header, the header, and then array data. In the header an array stands as
-{"$": [type, offset, shape]}, followed by `low` and `step` if it is coarse. The offset counts from
-the end of the header. Everything is padded to four bytes, so the browser needs no copies.
+{"$": [type, offset, shape]}, with the offset counted from the end of the header. Everything is
+padded to four bytes, so the browser needs no copies.
+
+A coarse array adds `low` and `step` to that list. To compress well, each of its rows after the
+first is the difference from the one before, and all lowest bytes come first, then all next ones.
 """
 
 import json
@@ -23,9 +26,9 @@ def encode(message: Mapping[str, Any]) -> bytes:
     """Pack a message. Arrays travel as uint8 if they are that, and otherwise as float32."""
     data = bytearray()
 
-    def append(array: Any, kind: str, *scale: float) -> dict[str, Any]:
-        reference = {"$": [kind, len(data), array.shape, *scale]}
-        data.extend(array.astype("<" + kind, copy=False).tobytes())
+    def append(content: bytes, kind: str, shape: tuple[int, ...], *scale: float) -> dict[str, Any]:
+        reference = {"$": [kind, len(data), shape, *scale]}
+        data.extend(content)
         data.extend(bytes(-len(data) % 4))
         return reference
 
@@ -33,12 +36,18 @@ def encode(message: Mapping[str, Any]) -> bytes:
         if isinstance(value, np.generic):
             return value.item()
         if isinstance(value, Coarse):
-            return append(value.levels, f"u{value.levels.itemsize}", value.low, value.step)
-        return append(value, "u1" if value.dtype == np.uint8 else "f4")
+            levels, kind = value.levels, f"u{value.levels.itemsize}"
+            rows = levels.astype("<" + kind, order="C")
+            if rows.ndim == 2:
+                rows[1:] -= levels[:-1]
+            planes = rows.reshape(-1, 1).view(np.uint8).T
+            return append(planes.tobytes(), kind, levels.shape, value.low, value.step)
+        kind = "u1" if value.dtype == np.uint8 else "f4"
+        return append(value.astype("<" + kind, copy=False).tobytes(), kind, value.shape)
 
     header = json.dumps(message, default=pack, separators=(",", ":"), allow_nan=False).encode()
     header += b" " * (-len(header) % 4)
-    return zlib.compress(b"".join((struct.pack("<I", len(header)), header, data)), 1)
+    return zlib.compress(b"".join((struct.pack("<I", len(header)), header, data)), 4)
 
 
 def header(packed: bytes) -> dict[str, Any]:
@@ -68,8 +77,9 @@ def _spliced(old: Any, new: Any) -> Any:
     series = all(isinstance(a, np.ndarray) and a.ndim == 1 and a.dtype == float for a in (old, new))
     if not series or (size := min(len(old), len(new))) < _WORTH_A_SPLICE:
         return new
-    head = int(np.append(old[:size] != new[:size], True).argmax())
-    tail = int(np.append(old[::-1][: size - head] != new[::-1][: size - head], True).argmax())
+    before, after = old.view(np.int64), new.view(np.int64)  # so that NaN equals NaN
+    head = int(np.append(before[:size] != after[:size], True).argmax())
+    tail = int(np.append(before[::-1][: size - head] != after[::-1][: size - head], True).argmax())
     if head + tail < _WORTH_A_SPLICE:
         return new
     return {"$splice": [head, tail, new[head : len(new) - tail]]}

@@ -6,8 +6,8 @@ import {published} from "./readout.js"
 import {firstTurn} from "./turns.js"
 import {merged} from "./wire.js"
 
-// A small machine may have to run the server too.
-const PAINT_EVERY = navigator.hardwareConcurrency > 2 ? 14 : 28 // ms
+// In ms. A small machine may have to run the server too, and a whole class on it.
+const paintEvery = ({seconds}) => (navigator.hardwareConcurrency > 2 ? 14 : seconds < 0.5 ? 28 : 38)
 const CUSHION = 1.6 // the newest glimpse is reached this many gaps between frames after it came
 const MOST_FRAMES = 60 // kept for the trails
 
@@ -63,8 +63,8 @@ export class Player {
     while (this.#fresh || published.time !== this.#frames.at(-1).status.time) {
       const now = await firstTurn()
       if (now < due && !this.#fresh) continue
-      due = Math.max(due + PAINT_EVERY, now + PAINT_EVERY / 2)
-      if (due > now + 1.5 * PAINT_EVERY) due = now + 1.5 * PAINT_EVERY
+      const pause = paintEvery(this.#frames.at(-1))
+      due = Math.min(Math.max(due + pause, now + 0.5 * pause), now + 1.5 * pause)
       this.#advance(now)
       const [frames, time, fresh] = [this.#frames, this.#time, this.#fresh]
       if (!fresh && time === published.time) continue

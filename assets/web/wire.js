@@ -2,6 +2,19 @@
 
 const KINDS = {u1: Uint8Array, u2: Uint16Array, u4: Uint32Array, f4: Float32Array}
 
+function refined(packed, shape, low, step) {
+  const {length, BYTES_PER_ELEMENT: size} = packed
+  const planes = new Uint8Array(packed.buffer, packed.byteOffset, packed.byteLength)
+  const levels = new packed.constructor(length)
+  const width = shape.length === 2 ? shape[1] : length
+  for (let at = 0; at < length; at++) {
+    let level = at < width ? 0 : levels[at - width]
+    for (let plane = 0; plane < size; plane++) level += planes[plane * length + at] * 256 ** plane
+    levels[at] = level // wraps round, as the difference did
+  }
+  return Float32Array.from(levels, (level) => low + step * level)
+}
+
 export async function decode(packed) {
   const inflating = new Response(packed).body.pipeThrough(new DecompressionStream("deflate"))
   const buffer = await new Response(inflating).arrayBuffer()
@@ -11,7 +24,7 @@ export async function decode(packed) {
     if (value.$) {
       const [type, offset, shape, low, step] = value.$
       const array = new KINDS[type](buffer, end + offset, shape.reduce((a, b) => a * b, 1))
-      return Object.assign(step ? Float32Array.from(array, (level) => low + step * level) : array, {shape})
+      return Object.assign(step ? refined(array, shape, low, step) : array, {shape})
     }
     for (const key in value) value[key] = revive(value[key])
     return value

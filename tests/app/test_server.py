@@ -99,6 +99,53 @@ def test_closed_tabs_leave_nothing_running():
         assert b"Traceback" not in server.communicate()[1]
 
 
+def test_a_waiting_run_keeps_its_place_until_the_lab_is_full():
+    async def story(server):
+        first, second = await moving(server), await moving(server)
+        first.close(code=None)
+        second.close(code=None)
+        await asyncio.to_thread(eventually, lambda: health(server.url)["running"] == 0)
+        await second.connect()
+        assert second.resumed
+        third = await moving(server)
+        with pytest.raises(ConnectionRefusedError, match="The lab is full"):
+            await first.connect()
+        third.close()
+        await asyncio.to_thread(eventually, lambda: health(server.url)["pages"] == 1)
+
+        # Its seat is gone, and so far a run cannot be replayed in ten seconds.
+        first.kept["shown"]["time"] = 1e8
+        await first.connect()
+        assert not first.resumed
+        assert "starts again" in (await first.message("notice"))["lines"][0]
+        first.close()
+        await asyncio.to_thread(eventually, lambda: health(server.url)["pages"] == 1)
+        first.key, first.kept["settings"] = "", {"scenario": []}
+        await first.connect()
+        assert "could not be restored" in (await first.message("notice"))["lines"][0]
+        await first.next_frame()
+
+    with served("--max-visitors", 2) as server:
+        play(story(server))
+
+
+def test_a_flood_of_commands_is_bounded(server):
+    async def story():
+        flooder, other = await moving(server), await moving(server)
+        for _ in range(300):
+            flooder.command("csv", place="phase")
+        flooder.command("toggle")
+        await other.next_frame()
+        await flooder.message("download")
+        flooder.say("ping")
+        await flooder.message("pong")
+        assert sum(said["kind"] == "download" for said in flooder.messages) < 30
+        flooder.close()
+        other.close()
+
+    play(story())
+
+
 def test_a_port_in_use_is_named(server):
     done = subprocess.run(
         [*COMMAND, "--no-browser", "--port", str(server.port)],

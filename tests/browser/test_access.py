@@ -66,6 +66,11 @@ def test_by_keyboard_alone(visit):
     page.keyboard.press("n")
     lab.wait("time > 0")
     tab_to(page.get_by_label("Preset"))
+    theme = page.locator("html").get_attribute("data-theme")
+    page.keyboard.press("t")  # in a list, a letter looks for an entry
+    assert page.locator("html").get_attribute("data-theme") == theme
+    page.keyboard.press("Home")
+    page.keyboard.press("ArrowDown")
     page.keyboard.press("ArrowDown")
     lab.wait("parameters.d2 == 14")
     tab_to(page.get_by_role("slider", name="Energy conversion"))
@@ -85,8 +90,18 @@ def test_by_keyboard_alone(visit):
 
 def test_on_a_phone(visit):
     lab = visit(viewport={"width": 360, "height": 740}, has_touch=True, is_mobile=True)
+    slider = lab.page.get_by_role("slider", name="Energy conversion")
+    slider.evaluate("slider => slider.scrollIntoView({block: 'center'})")
+    box, scrolled = slider.bounding_box(), lab.page.evaluate("scrollY")
+    touch = lab.page.context.new_cdp_session(lab.page)
+    for kind, rise in (("Start", 0), *(("Move", 15 * n) for n in range(1, 8)), ("End", None)):
+        finger = {"x": box["x"] + 0.85 * box["width"], "y": box["y"] + 10 - (rise or 0)}
+        points = [] if rise is None else [finger]
+        touch.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+    lab.wait(f"scrollY > {scrolled} + 30")
     lab.page.get_by_role("slider", name="Friction").tap()
     lab.wait("parameters.gamma0 != 0.2")
+    assert lab.status("parameters.d2") == 1
     expect(lab.page.locator("#current")).to_be_in_viewport()
     shown = {
         "Lessons": "button.choice",
@@ -111,3 +126,13 @@ def test_the_embedding_example(visit, shared_server):
     expect(frame.locator("header")).to_be_hidden()
     expect(frame.get_by_role("button", name="Pause")).to_be_visible()
     lab.faults[:] = [fault for fault in lab.faults if "favicon" not in fault]
+
+
+def test_a_sandbox_without_its_own_origin_is_told_what_it_needs(visit, shared_server):
+    lab = visit("lab/health", moving=False)
+    lab.page.set_content(f'<iframe sandbox="allow-scripts" src="{shared_server.url}"></iframe>')
+    said = lab.page.frame_locator("iframe").get_by_role("alert").filter(has_text="sandbox")
+    expect(said).to_be_visible()
+    expect(said).to_contain_text("allow-same-origin")
+    lab.page.close()
+    lab.faults.clear()  # the browser refuses the scripts

@@ -2,11 +2,8 @@
 
 import re
 import shutil
-import signal
-import subprocess
 import sys
 
-import psutil
 import pytest
 from playwright.sync_api import expect
 
@@ -96,26 +93,6 @@ def test_hidden_and_closed_tabs_stop_computing(visit, shared_server):
     eventually(lambda: health(url) == {"status": "ok", "pages": 0, "running": 0})
 
 
-def test_the_page_returns_with_its_settings_after_a_restart(visit):
-    with served(stderr=subprocess.PIPE) as server:
-        lab = visit("", server.url)
-        lab.type("d2", "7")
-        eventually(lambda: lab.link().get("d2") == "7")
-        lab.page.evaluate("window.old = true")
-        listening = {
-            c.laddr.ip for c in psutil.Process(server.pid).net_connections() if c.status == "LISTEN"
-        }
-        assert listening == {"127.0.0.1"}
-        server.send_signal(signal.SIGTERM)
-        assert (server.communicate(timeout=60)[1], server.returncode) == (b"", 0)
-    expect(lab.page.locator("#offline")).to_be_visible()
-    with served(port=server.port):
-        expect(lab.page.locator("#offline")).to_be_hidden()
-        lab.wait("window.old && parameters.d2 == 7")
-        lab.page.close()
-    lab.faults.clear()  # the browser logs each failed attempt to reconnect
-
-
 def steer(lab):
     """Needs both websockets to work."""
     lab.type("d2", "5")
@@ -132,14 +109,24 @@ def test_by_address_as_well_as_by_name(visit, shared_server):
 def test_panel_serve(visit):
     port = free_port()
     with process(
-        [sys.executable, "-m", "panel", "serve", "app", "--address", "127.0.0.1", "--port", port],
+        [sys.executable, "-m", "panel", "serve", "app", "--address", "127.0.0.1", "--port", port]
+        + ["--basic-auth", "sesame", "--cookie-secret", "for this test"],
         cwd=ROOT,
     ):
-        eventually(lambda: fetch(f"http://localhost:{port}/lab/health"))
-        lab = visit("?d2=3", f"http://localhost:{port}/")
-        assert lab.status("parameters.d2") == 3
-        lab.page.close()
-        steer(visit("", f"http://127.0.0.1:{port}/app"))
+        url = f"http://localhost:{port}/"
+        eventually(lambda: health(url))
+        assert fetch(url + "lab/web/main.js")
+        lab = visit("", url, moving=False)
+        for guarded in ("plots/track.json", "figures/coarse/fig01.csv", "stream"):
+            assert lab.page.request.get(f"{url}lab/{guarded}").status == 403
+        for field, text in (("username", "teacher"), ("password", "sesame")):
+            lab.page.locator(f"[name={field}]").fill(text)
+        lab.page.keyboard.press("Enter")
+        lab.wait("frames > 1")
+        lab.faults.clear()  # Panel's login page asks for fonts
+        lab.page.goto(url + "?d2=3")
+        lab.wait("parameters.d2 == 3")
+        steer(lab)
 
 
 @pytest.fixture

@@ -102,7 +102,7 @@ def test_visitors_have_their_own_ensembles_and_their_own_errors(visit):
     wild.wait("parameters.D == 0.01 && time > 1")
 
 
-def test_zoom_survives_updates(visit):
+def test_zoom_survives_updates_but_not_a_new_run(visit):
     lab = visit()
     whole = lab.x_range("track")
     lab.plot("track").locator(".canvas").hover()
@@ -112,6 +112,15 @@ def test_zoom_survives_updates(visit):
     assert lab.x_range("track") == zoomed
     lab.press("Reset zoom")
     eventually(lambda: lab.x_range("track") == whole)
+
+    lab.upload("brief.json", b'{"version": 1, "t_end": 1}')
+    expect(lab.notice).to_contain_text("The scenario ends here")
+    lab.plot("track").locator(".canvas").hover()
+    lab.page.mouse.wheel(0, -400)
+    expect(lab.button("Reset zoom")).to_be_visible()
+    lab.choose("Preset", "The best noise")
+    eventually(lambda: lab.x_range("track") == whole)
+    expect(lab.notice).to_be_hidden()
 
 
 def test_every_model_runs_with_its_own_controls(visit):
