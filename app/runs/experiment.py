@@ -80,9 +80,7 @@ class Experiment:
         spent, run = clock() - began, self.ensemble.time - start
         self._owed = min(self._owed - run, dt / 2.001 if speed else math.inf)
         if run:
-            rate = min(
-                run / dt / (spent + 1e-6), 4 * self._steps_per_second
-            )  # clocks may be coarse
+            rate = min(run / dt / (spent + 1e-6), 4 * self._steps_per_second)  # clocks are coarse
             self._steps_per_second += 0.4 * (rate - self._steps_per_second)
         self._mark_changes()
         return glimpses

@@ -1,5 +1,8 @@
 // Draws a form of app/controls/form.py, as the script of its Panel component.
 
+const THUMB = 17 // pixels
+const SLOP = 8
+
 let count = 0
 
 function make(tag, properties = {}, ...children) {
@@ -41,6 +44,35 @@ function placeOf(value, stops) {
   const above = stops.findIndex((stop) => stop >= value)
   if (above <= 0) return above ? stops.length - 1 : 0
   return above - (stops[above] - value) / (stops[above] - stops[above - 1])
+}
+
+// Browsers move a slider as soon as a finger lands on it. Here a finger must tap, or go sideways.
+function onSlide(range, act) {
+  let finger = null
+  const follow = ({clientX}) => {
+    const {left, width} = range.getBoundingClientRect()
+    range.value = (range.max * (clientX - left - THUMB / 2)) / (width - THUMB)
+    if (finger.value !== (finger.value = range.value)) act()
+  }
+  range.addEventListener("input", () => (finger ? (range.value = finger.value) : act()))
+  range.addEventListener("keydown", () => (finger = null))
+  range.addEventListener("pointerdown", ({pointerType, clientX: x, clientY: y}) => {
+    finger = pointerType === "mouse" ? null : {x, y, value: range.value, sliding: false}
+  })
+  range.addEventListener("pointermove", (event) => {
+    if (!finger || !event.buttons) return
+    finger.sliding ||= Math.abs(event.clientX - finger.x) > Math.max(Math.abs(event.clientY - finger.y), SLOP)
+    if (finger.sliding) follow(event)
+  })
+  range.addEventListener("pointerup", (event) => {
+    if (finger && (finger.sliding || Math.abs(event.clientY - finger.y) < SLOP)) follow(event)
+  })
+  for (const end of ["touchend", "touchcancel"]) {
+    range.addEventListener(end, () => {
+      const ended = finger
+      setTimeout(() => finger === ended && (finger = null), 400) // a tap is repeated as a click
+    })
+  }
 }
 
 // Each kind makes its element, and a function that shows a state in it.
@@ -91,7 +123,7 @@ const KINDS = {
       range.style.setProperty("--share", range.value / range.max)
       showText(state)
     }
-    range.addEventListener("input", () => {
+    onSlide(range, () => {
       const value = String(stops[range.value])
       send(value)
       showValue({value})

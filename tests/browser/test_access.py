@@ -102,6 +102,12 @@ def test_on_a_phone(visit):
     lab.page.get_by_role("slider", name="Friction").tap()
     lab.wait("parameters.gamma0 != 0.2")
     assert lab.status("parameters.d2") == 1
+    slider.evaluate("slider => slider.scrollIntoView({block: 'center'})")
+    box = slider.bounding_box()
+    for kind, share in (("Start", 0.4), ("Move", 0.6), ("Move", 0.8), ("Move", 1), ("End", None)):
+        points = [{"x": box["x"] + share * box["width"], "y": box["y"] + 10}] if share else []
+        touch.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+    lab.wait("parameters.d2 == 50")
     expect(lab.page.locator("#current")).to_be_in_viewport()
     shown = {
         "Lessons": "button.choice",

@@ -108,22 +108,18 @@ def test_by_address_as_well_as_by_name(visit, shared_server):
 
 def test_panel_serve(visit):
     port = free_port()
-    with process(
-        [sys.executable, "-m", "panel", "serve", "app", "--address", "127.0.0.1", "--port", port]
-        + ["--basic-auth", "sesame", "--cookie-secret", "for this test"],
-        cwd=ROOT,
-    ):
+    command = [sys.executable, "-m", "panel", "serve", "app", "--address", "127.0.0.1"]
+    login = ["--basic-auth", "sesame", "--cookie-secret", "for this test"]
+    with process([*command, "--port", port, *login], cwd=ROOT):
         url = f"http://localhost:{port}/"
         eventually(lambda: health(url))
         assert fetch(url + "lab/web/main.js")
-        lab = visit("", url, moving=False)
+        lab = visit("lab/health", url, moving=False)
         for guarded in ("plots/track.json", "figures/coarse/fig01.csv", "stream"):
             assert lab.page.request.get(f"{url}lab/{guarded}").status == 403
-        for field, text in (("username", "teacher"), ("password", "sesame")):
-            lab.page.locator(f"[name={field}]").fill(text)
-        lab.page.keyboard.press("Enter")
-        lab.wait("frames > 1")
-        lab.faults.clear()  # Panel's login page asks for fonts
+        lab.page.request.post(url + "login", form={"username": "teacher", "password": "sesame"})
+        lab.page.wait_for_load_state("networkidle")
+        lab.faults.clear()  # the missing icon of a page of JSON
         lab.page.goto(url + "?d2=3")
         lab.wait("parameters.d2 == 3")
         steer(lab)

@@ -17,22 +17,22 @@ from tests.support import eventually, health, served
 
 # Every picture's time, with the particles and the track in it.
 WATCH = f"""() => new Promise((resolve) => {{
-    const place = "track", pictures = [], {{document}} = {PLOT}.model, received = ratchetLab.received
+    const place = "track", pictures = [], {{document}} = {PLOT}.model
     const columns = (name) => ["x", "y"].map((c) => [...document.get_model_by_name(name).data[c]])
     const timer = setInterval(() => {{
         if (ratchetLab.time !== pictures.at(-1)?.[0])
             pictures.push([ratchetLab.time, columns("particles"), columns("surface")])
         if (pictures.length < 60) return
         clearInterval(timer)
-        resolve([pictures, ratchetLab.received - received])
+        resolve(pictures)
     }}, 4)
 }})"""
 
 
 def test_particles_are_painted_on_the_track_and_never_fly_back_across_the_wrap(visit):
     lab = visit("?model=rocking&force=-3&D=0&particles=500", full_rate=True)
-    pictures, _ = lab.page.evaluate(WATCH)
-    times, x = (np.array([picture[0] for picture in pictures]), [])
+    pictures = lab.page.evaluate(WATCH)
+    times, x = np.array([picture[0] for picture in pictures]), []
     for _, (xs, ys), surface in pictures:
         assert -12 <= min(xs) <= max(xs) <= 24
         assert ys == pytest.approx(np.interp(xs, *surface), abs=1e-3)
