@@ -7,6 +7,7 @@ from simulation import Change, InputError, Scenario
 from simulation.models import MODELS
 
 TEXTS = {"formula": ["-cos(2pi x/L)", "U0 min(x, L - x) + 1e-3"], "points": ["0.1:-1;0.5:2"]}
+TEXTS |= {"food": ["0:0:3"], "obstacles": ["-0.2:0:0.3;6:6:0.1"], "walls": ["-1:0:1:0.5"]}
 
 
 def values(parameter):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..tracks import track_of
+from ..tracks.arena import arena_of
 from .ensemble import Ensemble
 
 _SAMPLE = 20_000  # particles, at most
@@ -51,14 +52,18 @@ class BudgetMeter:
             self._rows.clear()
         if depot_budget is None or (self._rows and self._rows[-1][0] == ensemble.time):
             return
-        columns = ensemble.columns(-(-ensemble.scenario.particles // _SAMPLE))
+        stride, dimensions = -(-ensemble.scenario.particles // _SAMPLE), 1
+        columns = ensemble.columns(stride)
         flows, v = depot_budget(p, columns), columns["v"].astype(float)
         mean_square = float((v * v).mean())
         potential = track_of(p).potential(columns["phase"] * p["L"])
+        if ensemble.scenario.definition.plane:
+            dimensions, mean_square = 2, mean_square + float((columns["vy"] ** 2).mean())
+            potential += p["spring"] / 2 * abs(arena_of(p).local(ensemble.points(stride))) ** 2
         mechanical = p["m"] * mean_square / 2 + potential.mean()
         powers = (
             float(np.mean(flows["uptake"])),
-            p["D"] / p["m"],
+            dimensions * p["D"] / p["m"],
             flows["depot_loss"],
             flows["conversion_loss"],
             p["gamma0"] * mean_square,

@@ -16,12 +16,14 @@ from ..language.errors import DivergenceError, InputError
 from ..language.parameters import Parameter, Values
 from ..models import MODELS
 from ..tracks import with_implied_track
+from ..tracks.arena import Points, arena_of
 from .integrator import Integrator
 from .scenario import MAX_CHANGES, Change, Scenario
 
 THREADS = Parameter("threads", "", "Threads", 1, 1, 4096, whole=True)
 _TURN = 6_000_000  # particle-steps a thread takes before others get the pool: a few milliseconds
 _LEAST_STEPS = 16  # in a turn, so that a large ensemble is not bound by memory
+_SHAPING = {"L", "box", "obstacles", "walls"}  # where particles may be in the plane
 _REBUILT = ("_model", "_integrator")
 
 
@@ -46,6 +48,7 @@ class Ensemble:
         self._noisy = False
         # Each particle's x, and its place counted in periods, when L was last set.
         self._anchor: tuple[NDArray[np.float64], NDArray[np.float64]] | None = None
+        self._y_offset: Any = 0.0  # in the plane, what keeps y going when the box changes
         self._integrator = self._make_integrator()
 
         blocks = -(-scenario.particles // BLOCK)
@@ -105,9 +108,19 @@ class Ensemble:
         return x + (self.turns() - turns) * self.parameters["L"]
 
     @property
+    def y(self) -> NDArray[np.float64]:
+        """The same for the plane's second coordinate."""
+        return self._y_offset + self.points().imag
+
+    @property
     def v(self) -> NDArray[np.float64]:
-        """Velocities, in a model that has them."""
+        """Velocities along x, in a model that has them."""
         return self._column("v")
+
+    @property
+    def vy(self) -> NDArray[np.float64]:
+        """Velocities along y, in the plane."""
+        return self._column("vy")
 
     @property
     def e(self) -> NDArray[np.float64]:
@@ -118,6 +131,12 @@ class Ensemble:
         """Every `stride`-th particle's place along the track, counted in periods."""
         chosen = slice(None, self.scenario.particles, stride)
         return np.add(self._periods[0, chosen], self._state[0, chosen], dtype=np.float64)
+
+    def points(self, stride: int = 1) -> Points:
+        """In the plane, every `stride`-th particle's x + iy among the shapes and their copies."""
+        if self._model.plane is None:
+            raise AttributeError(f"The {self._model.name} model has no y.")
+        return self._model.plane.points(self.parameters, self.columns(stride))
 
     def columns(self, stride: int = 1) -> dict[str, NDArray[Any]]:
         """Every `stride`-th particle's stored and derived values. Stored ones are live views."""
@@ -130,21 +149,17 @@ class Ensemble:
         """Put each particle where you want it: `place(x=..., v=..., e=...)`. Not recorded."""
         count = self.scenario.particles
         for name, given in fields.items() if x is None else {"x": x, **fields}.items():
-            if name not in ("x", *self._model.fields):
-                allowed = ", ".join(("x", *self._model.fields))
+            if name not in self._model.variables:
+                allowed = ", ".join(self._model.variables)
                 raise InputError(f"{self._model.name} stores no '{name}'. Allowed: {allowed}.")
             values = np.asarray(given, dtype=float)
             if values.shape not in ((), (count,)) or not np.isfinite(values).all():
                 raise InputError(f"{name} must be one finite number, or {count} of them.")
             if name == "e" and (values < 0).any():
                 raise InputError("e is negative. Allowed: 0 or more.")
-            if name == "x":
-                whole, phase = np.divmod(values / self.parameters["L"], 1)
-                self._periods[0, :count], self._state[0, :count] = whole, phase
-                self._anchor = None
-            else:
-                self._state[1 + self._model.fields.index(name), :count] = values
-        self._state[:, count:] = self._state[:, :1]  # spare lanes do no more than a real particle
+            self._store(name, values)
+        if self._model.plane and (x is not None or "y" in fields):
+            self._settle(self.points(), self.x + 1j * self.y)
 
     def change(self, **parameters: Any) -> None:
         """Set parameters from now on, and record that in `recording()`."""
@@ -192,8 +207,39 @@ class Ensemble:
             raise AttributeError(f"The {self._model.name} model has no {name}.")
         return columns[name].astype(np.float64)
 
+    def _store(self, name: str, values: NDArray[np.float64]) -> None:
+        count, row = self.scenario.particles, ("phase", *self._model.fields).index
+        if name == "x":
+            whole, phase = np.divmod(values / self.parameters["L"], 1)
+            self._periods[0, :count], self._state[0, :count] = whole, phase
+            self._anchor = None
+        elif name == "y" and self._model.plane:
+            whole, phase = np.divmod(values / self.parameters["L"], 1)
+            self._state[row("y_periods"), :count], self._state[row("y_phase"), :count] = (
+                whole,
+                phase,
+            )
+            self._y_offset = 0.0
+        else:
+            self._state[row(name), :count] = values
+        for array in (self._state, self._periods):  # spare lanes do no more than a real particle
+            array[:, count:] = array[:, :1]
+
+    def _settle(self, points: Points, travelled: Points) -> None:
+        """Put particles at `points`, or beside the shape that covers one, and go on counting."""
+        freed = arena_of(self.parameters).freed(points)
+        self._store("x", freed.real)
+        self._store("y", freed.imag)
+        travelled = travelled + (freed - points)
+        self._anchor = travelled.real, self.turns()
+        self._y_offset = travelled.imag - self.y
+
     def _begin(self, random: np.random.Generator) -> None:
         p, count = {**self.parameters, **self.scenario.start}, self.scenario.particles
+        if self._model.plane:
+            points, v = self._model.plane.begin(p, count)
+            self.place(points.real, y=points.imag, v=v.real, vy=v.imag, e=p["e_start"])
+            return
         self.place(p["x_start"] + p["x_spread"] * p["L"] * (np.arange(count) + 0.5) / count)
         fields = {name: p.get(f"{name}_start", 0.0) for name in self._model.fields}
         self.place(**fields | dict(self._model.state.begin(p, self._state[0, :count], random)))
@@ -207,7 +253,12 @@ class Ensemble:
     def _apply(self, parameters: Values) -> None:
         parameters = with_implied_track(parameters)
         present = replace(self._present, parameters={**self.parameters, **parameters})
-        if "L" in parameters:
+        if self._model.plane and not _SHAPING.isdisjoint(parameters):
+            old, new = arena_of(self.parameters), arena_of(present.parameters)
+            points, travelled = new.adopted(self.points(), old), self.x + 1j * self.y
+            self._present = present
+            self._settle(points, travelled)
+        elif "L" in parameters:
             self._anchor = self.x, self.turns()
         self._present = present
         self._since = self.time, self._steps

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..tracks.arena import arena_of
 from .ensemble import Ensemble
 from .quantities import Mark, species
 
@@ -26,6 +27,11 @@ class Record(NamedTuple):
     current2: float
     current2_error: float
     since: float
+    # In the plane: the mean squared displacement since the start, and the means of the angular
+    # momentum about the origin and of its size.
+    squared_way: float
+    spin: float
+    spin_size: float
 
 
 class _Leg(NamedTuple):
@@ -46,6 +52,7 @@ class History:
         self._legs: deque[_Leg] = deque()
         self._rows = np.empty((len(Record._fields), 64))
         self._count = 0
+        self._origin = self._travelled() if ensemble.scenario.definition.plane else None
         self.plan()
 
     @property
@@ -86,9 +93,24 @@ class History:
         mean_e = math.nan if e is None else float(e.mean())
         if self._count == self._rows.shape[1]:
             self._rows = np.hstack((self._rows, np.empty_like(self._rows)))
-        self._rows[:, self._count] = (now.time, *found[:2], now.x.mean(), mean_e, *found[2:], since)
+        row = now.time, *found[:2], now.x.mean(), mean_e, *found[2:], since, *self._in_plane()
+        self._rows[:, self._count] = row
         self._count, self._last = self._count + 1, now
         self.plan()
+
+    def _travelled(self) -> NDArray[np.complex128]:
+        return self._ensemble.x[:: self._stride] + 1j * self._ensemble.y[:: self._stride]
+
+    def _in_plane(self) -> tuple[float, float, float]:
+        if self._origin is None:
+            return math.nan, math.nan, math.nan
+        ensemble, p = self._ensemble, self._ensemble.parameters
+        r, columns = (
+            arena_of(p).local(ensemble.points(self._stride)),
+            ensemble.columns(self._stride),
+        )
+        spin = p["m"] * (r.real * columns["vy"] - r.imag * columns["v"])
+        return np.mean(abs(self._travelled() - self._origin) ** 2), spin.mean(), abs(spin).mean()
 
     def _window(self, now: float) -> tuple[float, NDArray[np.float64]]:
         """When the average begins, and the weight of each leg in it. Older legs are dropped.

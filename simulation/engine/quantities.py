@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..language.parameters import Values
 from ..models.model import Model
+from ..tracks.arena import arena_of
 from .ensemble import Ensemble
 from .scenario import Scenario
 from .statistics import UNKNOWN, Estimate, Moments, moments
@@ -138,6 +139,19 @@ def _load_efficiency(span: Span) -> Estimate:
     return span.estimate(share, moments(work - share * uptake).mean_error / mean_uptake)
 
 
+def _in_plane(model: Model, _: Values) -> bool:
+    return model.plane is not None
+
+
+def _speed(ensemble: Ensemble, _: Values) -> Any:
+    columns = ensemble.columns()
+    return np.sqrt(columns["v"] ** 2 + columns["vy"] ** 2)
+
+
+def _distance(ensemble: Ensemble, p: Values) -> Any:
+    return np.abs(arena_of(p).local(ensemble.points()))
+
+
 QUANTITIES = {
     quantity.name: quantity
     for quantity in (
@@ -158,6 +172,9 @@ QUANTITIES = {
             _load_efficiency,
             lambda model, _: bool(model.depot and model.depot.budget),
         ),
+        averaged("mean_speed", "Mean speed", _in_plane, _speed),
+        averaged("mean_r", "Mean distance from the centre", _in_plane, _distance),
+        averaged("mean_e", "Mean depot", _in_plane, lambda ensemble, _: ensemble.columns()["e"]),
     )
 }
 

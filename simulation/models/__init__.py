@@ -14,6 +14,7 @@ _FILES = (
     "correlation",
     "diffusion",
     "inertial",
+    "plane",
 )
 
 MODELS: dict[str, Model] = {name: import_module(f".{name}", __name__).MODEL for name in _FILES}

@@ -4,30 +4,26 @@ import math
 from typing import Any
 
 from ..kernel.compiling import inline
-from ..kernel.lanes import Floats, Mask, any_lane, floor, sqrt, where
+from ..kernel.lanes import Floats, Mask, any_lane, floor, where
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position, coast, either, force_at, glide, moved
 from ..language import parameters as shared
 from ..language.parameters import Parameter, Values
 from ..tracks import SHAPE
+from . import conversion
+from .conversion import convert, drain, growth, is_stiff, relax, relax_gently
 from .fokker_planck import Kinetic, Store
 from .inertia import (
     START,
     SUBSTEPS,
     finest_change,
     friction_step,
-    growth_factor,
     mechanical_step,
     push,
 )
 from .model import Columns, Depot, Model, Shortcut, State, Stepping
 
 Particle = tuple[Position, Floats, Floats]
-
-# A step is stiff if the velocity grows by more than this exponent, or the exponent itself moves
-# by more than the second figure within half of the step.
-_STIFF_GROWTH = 0.5
-_STIFF_CHANGE = 0.06
 
 
 @inline
@@ -38,46 +34,9 @@ def _uptake(x: Position, p: Constants) -> Floats:
 
 
 @inline
-def _drain(v: Any, h: float, p: Constants) -> Floats:
-    """The depot's relaxation rate, times h."""
-    return (p.c * h / p.mu) + (p.d2 * h / p.mu) * (v * v)
-
-
-@inline
-def _relax(e: Floats, uptake: Any, v: Any, h: float, p: Constants) -> Floats:
-    """mu de = (q - c e - d2 v^2 e) dt, in a second-order form that cannot overshoot."""
-    drain = _drain(v, h, p)
-    half = 1.0 + 0.5 * drain
-    return e + ((h / p.mu) * uptake - drain * e) * (half / (1.0 + drain * half))
-
-
-@inline
-def _relax_gently(e: Floats, drain: Floats, h: float, p: Constants) -> Floats:
-    """`_relax` without its division, for uniform uptake and drain <= 1."""
-    return e + (p.q0 * h / p.mu - drain * e) * (1.0 + drain * (drain * (1 / 6) - 0.5))
-
-
-@inline
-def _growth(e: Floats, p: Constants) -> Floats:
-    """Minus the net friction, times h / m."""
-    return (p.eta * p.d2 * p.h / p.m) * e - p.gamma0 * p.h / p.m
-
-
-@inline
-def _is_stiff(e: Floats, e_half: Floats, p: Constants) -> Mask:
-    change = _STIFF_CHANGE / (p.eta * p.d2 * p.h / p.m)
-    return (_growth(e_half, p) > _STIFF_GROWTH) | (abs(e_half - e) > change)
-
-
-@inline
-def _convert(v: Floats, e: Floats, h: float, p: Constants) -> tuple[Floats, Floats]:
-    """Conversion alone, in closed form: it moves energy from e to v and keeps the sum."""
-    kinetic = (0.5 * p.m) * v * v + 1e-24
-    stored = (p.eta * p.mu) * e
-    total = kinetic + stored
-    left = 1.0 / growth_factor((2.0 * p.d2 * h / (p.m * p.mu)) * total)
-    scale = total / (kinetic + stored * left)
-    return v * sqrt(scale), e * (left * scale)
+def _converted(v: Floats, e: Floats, h: float, p: Constants) -> tuple[Floats, Floats]:
+    factor, e = convert(v * v, e, h, p)
+    return factor * v, e
 
 
 @inline
@@ -85,11 +44,11 @@ def _stiff_step(p: Constants, force: Floats, x: Position, v: Floats, e: Floats) 
     """A step for a depot that empties in a burst. No part of it can create energy."""
     h = p.h / SUBSTEPS
     for _ in range(SUBSTEPS):
-        v, e = _convert(v, e, h / 2, p)
-        e = max(_relax(e, _uptake(x, p), 0.0, h / 2, p), 0.0)
+        v, e = _converted(v, e, h / 2, p)
+        e = max(relax(e, _uptake(x, p), 0.0, h / 2, p), 0.0)
         x, v = glide(x, v, -p.gamma0 * h / p.m, force, h, p)
-        e = max(_relax(e, _uptake(x, p), 0.0, h / 2, p), 0.0)
-        v, e = _convert(v, e, h / 2, p)
+        e = max(relax(e, _uptake(x, p), 0.0, h / 2, p), 0.0)
+        v, e = _converted(v, e, h / 2, p)
     return x, v, e
 
 
@@ -97,11 +56,11 @@ def _stiff_step(p: Constants, force: Floats, x: Position, v: Floats, e: Floats) 
 def step(p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats) -> Particle:
     """Half a step of the depot, a step of the motion, half a step of the depot: second order."""
     force = push(p, forcing)
-    e_half = _relax(e, _uptake(x, p), v, p.h / 2, p)
-    x_next, v_next = glide(x, v, _growth(e_half, p), force, p.h, p)
-    e_next = max(_relax(e_half, _uptake(x_next, p), v_next, p.h / 2, p), 0.0)
+    e_half = relax(e, _uptake(x, p), v * v, p.h / 2, p)
+    x_next, v_next = glide(x, v, growth(e_half, p), force, p.h, p)
+    e_next = max(relax(e_half, _uptake(x_next, p), v_next * v_next, p.h / 2, p), 0.0)
 
-    stiff = _is_stiff(e, e_half, p)
+    stiff = is_stiff(e, e_half, p)
     if any_lane(stiff):
         x, v, e = _stiff_step(p, force, x, v, e)
         return either(stiff, x, x_next), where(stiff, v, v_next), where(stiff, e, e_next)
@@ -113,19 +72,12 @@ def quick_step(
     p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats
 ) -> tuple[Mask, Particle]:
     """`step` for uniform uptake, no kink and no stiffness."""
-    first_drain = _drain(v, p.h / 2, p)
-    e_half = _relax_gently(e, first_drain, p.h / 2, p)
-    crosses, x, v = coast(x, v, _growth(e_half, p), push(p, forcing), p)
-    second_drain = _drain(v, p.h / 2, p)
-    doubt = crosses | _is_stiff(e, e_half, p) | (max(first_drain, second_drain) > 1.0)
-    return doubt, (x, v, _relax_gently(e_half, second_drain, p.h / 2, p))
-
-
-def _quick_holds(p: Values, h: float) -> bool:
-    cruising = (p["eta"] * p["q0"] + p["D"] / p["m"]) / p["gamma0"] + (
-        p["force"] / p["gamma0"]
-    ) ** 2
-    return p["patch_width"] == 1 and (p["c"] + p["d2"] * cruising) * h / p["mu"] < 0.8
+    first_drain = drain(v * v, p.h / 2, p)
+    e_half = relax_gently(e, p.q0, first_drain, p.h / 2, p)
+    crosses, x, v = coast(x, v, growth(e_half, p), push(p, forcing), p)
+    second_drain = drain(v * v, p.h / 2, p)
+    doubt = crosses | is_stiff(e, e_half, p) | (max(first_drain, second_drain) > 1.0)
+    return doubt, (x, v, relax_gently(e_half, p.q0, second_drain, p.h / 2, p))
 
 
 @inline
@@ -137,16 +89,16 @@ def euler_step(p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats
 
 
 def _accurate_step(p: Values) -> float:
-    # Energy swings between the depot and the motion at this angular frequency.
-    exchange = math.sqrt(2 * p["eta"] * p["d2"] * (p["q0"] + p["D"] / p["m"]) / (p["m"] * p["mu"]))
-    return min(mechanical_step(p, p["eta"] * p["q0"]), 0.2 / (exchange + 1e-9))
+    return min(mechanical_step(p, p["eta"] * p["q0"]), conversion.exchange_step(p))
+
+
+def _quick_holds(p: Values, h: float) -> bool:
+    return p["patch_width"] == 1 and conversion.is_gentle(p, h)
 
 
 def _finest_change(p: Values, h: float) -> float:
-    power = p["eta"] * p["q0"] * p["patch_width"]
-    cruising = max(power / p["gamma0"] - p["c"] / p["d2"], 0.0) if p["d2"] else 0.0
-    drain = p["c"] + p["d2"] * (cruising + p["D"] / (p["m"] * p["gamma0"]))
-    return min(finest_change(p, h, cruising), drain * h / p["mu"])
+    square = conversion.cruising(p, p["patch_width"])
+    return min(finest_change(p, h, square), conversion.finest_drain(p, h, square))
 
 
 def _budget(p: Values, columns: Columns) -> dict[str, Any]:
@@ -154,13 +106,7 @@ def _budget(p: Values, columns: Columns) -> dict[str, Any]:
     fed = (
         (columns["phase"] - p["patch_start"]) % 1 <= p["patch_width"] if p["patch_width"] < 1 else 1
     )
-    mean_e = float(e.mean())
-    return {
-        "uptake": p["q0"] * fed,
-        "depot_loss": p["c"] * mean_e,
-        "conversion_loss": (1 - p["eta"]) * p["d2"] * float((v * v * e).mean()),
-        "depot_energy": p["mu"] * mean_e,
-    }
+    return conversion.flows(p, fed, v * v, e)
 
 
 def _density(p: Values) -> Kinetic:
@@ -210,7 +156,7 @@ MODEL = Model(
         shared.LENGTH,
         shared.MASS,
         shared.DEPOT_TIME,
-        Parameter("eta", "η", "Conversion efficiency", 1.0, 0, 1),
+        conversion.EFFICIENCY,
         Parameter("patch_start", "x₁/L", "Feeding patch start", 0.0, 0, 1),
         Parameter("patch_width", "w/L", "Feeding patch width", 1.0, 0.01, 1, limits=(1e-4, 1)),
         *SHAPE,

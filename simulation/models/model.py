@@ -90,6 +90,15 @@ class Depot:
     budget: Callable[[Values, Columns], Mapping[str, Any]] | None = None
 
 
+class Plane(NamedTuple):
+    """What a model in two dimensions adds. It stores y in the fields `y_phase` and `y_periods`."""
+
+    #: (p, columns) -> x + iy, not wrapped into the box.
+    points: Callable[[Values, Columns], NDArray[np.complex128]]
+    #: (p and start values, the number of particles) -> x + iy and v + i vy at t = 0.
+    begin: Callable[[Values, int], tuple[NDArray[np.complex128], NDArray[np.complex128]]]
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Model:
     """Equations of motion on a track. Every model takes `force` and the track's parameters."""
@@ -106,6 +115,7 @@ class Model:
     stepping: Stepping
     drive: Drive | None = None
     depot: Depot | None = None
+    plane: Plane | None = None
     #: p -> its Fokker-Planck equation, if that has a form for which there is a solver.
     density: Callable[[Values], Form] | None = None
 
@@ -118,6 +128,11 @@ class Model:
     def fields(self) -> tuple[str, ...]:
         """The variables that a particle stores besides x."""
         return self.state.fields
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The variables of the equations."""
+        return ("x", "y", *self.fields[2:]) if self.plane else ("x", *self.fields)
 
     @property
     def start(self) -> tuple[Parameter, ...]:
@@ -143,8 +158,3 @@ class Model:
     def landscape(self, p: Values, drive: float, columns: Columns) -> tuple[Any, Any]:
         """The factor on U and the force that tilts it, for all particles or for each."""
         return self.drive.landscape(p, drive, columns) if self.drive else (1.0, p["force"])
-
-    # Read by the page until it asks the parts themselves.
-    as_depot = property(lambda self: self.depot and self.depot.equivalent)
-    depot_budget = property(lambda self: self.depot and self.depot.budget)
-    euler_step = property(lambda self: self.stepping.euler)

@@ -40,8 +40,12 @@ class Separatrix(NamedTuple):
 
 def noiseless(scenario: Scenario) -> Scenario:
     """The scenario whose attractors are meant: no noise and no schedule."""
+    having = ", ".join(n for n, model in MODELS.items() if "v" in model.fields and not model.plane)
+    if scenario.definition.plane:
+        raise InputError(
+            f"Attractors are found along a track, not in the plane. Allowed: {having}."
+        )
     if "v" not in scenario.definition.fields:
-        having = ", ".join(name for name, model in MODELS.items() if "v" in model.fields)
         raise InputError(f"The {scenario.model} model has no phase space. Allowed: {having}.")
     return replace(scenario, changes=()).with_settings(D=0)
 

@@ -49,8 +49,14 @@ POINTS = Parameter(
 
 #: What a model lists among its parameters, besides `L`, `U0` and `a`.
 SHAPE = (TRACK, HARMONICS, FORMULA, POINTS)
-#: The same for a model that has no track unless it is given one.
-OPTIONAL_SHAPE = (replace(TRACK, default=Level.name, choices=tuple(_KINDS)), *SHAPE[1:])
+#: The same for the plane, which has no track unless it is given one. As they differ from those
+#: above, a change of model carries none of them over.
+OPTIONAL_SHAPE = (
+    replace(TRACK, label="Track along x", default=Level.name, choices=tuple(_KINDS)),
+    replace(HARMONICS, label="Harmonics along x"),
+    replace(FORMULA, label="Track formula along x"),
+    replace(POINTS, label="Track points along x"),
+)
 
 
 def track_of(p: Values) -> Track:

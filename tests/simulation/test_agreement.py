@@ -10,6 +10,7 @@ from simulation.engine.live import Watcher
 from simulation.models import MODELS
 
 TEXTS = {"formula": "sin(2 pi x / L)", "points": "0:0;0.6:1;0.8:0.3"}
+TEXTS |= {"food": "0:0:3", "walls": "-2:-4:2:0"}
 
 
 def another_value(item, present, random):

@@ -1,0 +1,175 @@
+"""Motion in the plane, a vector of particles at a time. Lengths here are fractions of L.
+
+`p.table` holds capsules: obstacles up to row `p.discs`, walls up to row `p.solids`, then food. A
+cheap test finds the few particles that pass close to a solid, and `fly` takes those one by one.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from numba import types
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.extending import intrinsic
+
+from .collisions import HALF, RADIUS, UX, UY, X, Y, fly
+from .compiling import inline
+from .lanes import Floats, Mask, floor, lane_bits, single, sqrt, to_floats, to_words, where
+from .motion import Constants, Position, coast, glide
+
+
+class Body(NamedTuple):
+    """Places and velocities. Like x, y is split into a phase and whole periods."""
+
+    x: Position
+    y_phase: Floats
+    y_periods: Floats
+    v: Floats
+    vy: Floats
+
+
+class Pair(NamedTuple):
+    """The two components of something."""
+
+    x: Floats
+    y: Floats
+
+
+@intrinsic
+def _lane(_typing: Any, vector: Any, index: Any) -> Any:
+    """One lane of a vector, in double precision."""
+
+    def lower(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return context.cast(builder, builder.extract_element(*args), vector.scalar, types.float64)
+
+    return types.float64(vector, types.int32), lower
+
+
+@intrinsic
+def _with_lane(_typing: Any, vector: Any, index: Any, value: Any) -> Any:
+    """A vector with one lane replaced."""
+
+    def lower(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        scalar = context.cast(builder, args[2], types.float64, vector.scalar)
+        return builder.insert_element(args[0], scalar, args[1])
+
+    return vector(vector, types.int32, types.float64), lower
+
+
+@inline
+def _home(body: Body, p: Constants) -> Pair:
+    """The whole numbers that, added to the phases, give the place among the shapes."""
+    if p.periodic:
+        return Pair(-floor(single(body.x.phase) + 0.5), -floor(single(body.y_phase) + 0.5))
+    return Pair(to_floats(body.x.periods), single(body.y_periods))
+
+
+@inline
+def _place(body: Body, p: Constants) -> Pair:
+    home = _home(body, p)
+    return Pair(body.x.phase + home.x, body.y_phase + home.y)
+
+
+@inline
+def uptake(body: Body, p: Constants) -> Floats:
+    """q(r): q0 on food and 0 elsewhere, or q0 everywhere if there is no food."""
+    if len(p.table) == p.solids:
+        return where(body.v > 0.0, p.q0, p.q0)
+    place = _place(body, p)
+    least = abs(place.x) + 1.0
+    for row in range(int(p.solids), len(p.table)):
+        dx, dy = place.x - p.table[row, X], place.y - p.table[row, Y]
+        least = min(least, dx * dx + (dy * dy - p.table[row, RADIUS] ** 2))
+    return where(least < 0.0, p.q0, 0.0)
+
+
+@inline
+def _may_collide(body: Body, reach: Pair, p: Constants) -> Mask:
+    """Whether the circle around a straight path touches a solid, or the edge of the box."""
+    place = _place(body, p)
+    x, y = place.x + 0.5 * reach.x, place.y + 0.5 * reach.y
+    radius = 0.501 * sqrt(reach.x * reach.x + reach.y * reach.y) + p.margin
+    least = radius * radius + 1.0
+    for row in range(int(p.discs), int(p.solids)):
+        dx, dy = x - p.table[row, X], y - p.table[row, Y]
+        along = max(abs(dx * p.table[row, UX] + dy * p.table[row, UY]) - p.table[row, HALF], 0.0)
+        across = dy * p.table[row, UX] - dx * p.table[row, UY]
+        least = min(least, along * along + across * across)
+    least -= radius * radius
+    for row in range(int(p.discs)):
+        dx, dy, apart = x - p.table[row, X], y - p.table[row, Y], radius + p.table[row, RADIUS]
+        least = min(least, dx * dx + dy * dy - apart * apart)
+    if p.periodic:
+        least = min(least, 0.5 - radius - max(abs(x), abs(y)))
+    return least <= 0.0
+
+
+@inline
+def _with_spring(body: Body, push: Pair, h: float, p: Constants) -> Pair:
+    """The push, plus the well's pull half a step ahead."""
+    x, y = push.x + 0.0 * body.v, push.y + 0.0 * body.vy  # in the precision of the state
+    if p.spring:
+        place = _place(body, p)
+        x -= (p.spring * p.L) * place.x + (0.5 * h * p.spring) * body.v
+        y -= (p.spring * p.L) * place.y + (0.5 * h * p.spring) * body.vy
+    return Pair(x, y)
+
+
+@inline
+def _rise(body: Body, growth: Floats, push: Floats, h: float, p: Constants) -> tuple[Any, ...]:
+    """The reach along y, where there is no track, and the new y_phase, y_periods and vy."""
+    bend = 0.5 + growth * (1 / 6 + growth * (1 / 24 + growth * (1 / 120)))
+    kick = growth * body.vy + (h / p.m) * push
+    reach = (h / p.L) * (body.vy + bend * kick)
+    ahead = body.y_phase + reach
+    whole = floor(ahead)
+    return reach, ahead - whole, body.y_periods + whole, body.vy + (1.0 + growth * bend) * kick
+
+
+@inline
+def cruise(body: Body, growth: Floats, push: Pair, p: Constants) -> tuple[Mask, Body]:
+    """`roam` without kinks and collisions. The mask marks the particles that may have met one."""
+    force = _with_spring(body, push, p.h, p)
+    doubt, x, v = coast(body.x, body.v, growth, force.x, p)
+    up, y_phase, y_periods, vy = _rise(body, growth, force.y, p.h, p)
+    if p.solids:
+        doubt |= _may_collide(body, Pair(x.phase - body.x.phase, up), p)
+    return doubt, Body(x, y_phase, y_periods, v, vy)
+
+
+@inline
+def roam(body: Body, growth: Floats, push: Pair, h: float, p: Constants) -> Body:
+    """Advance over a time h at constant friction. Collisions act on the step's mean velocity."""
+    force = _with_spring(body, push, h, p)
+    x, v = glide(body.x, body.v, growth, force.x, h, p)
+    up, y_phase, y_periods, vy = _rise(body, growth, force.y, h, p)
+    free = Body(x, y_phase, y_periods, v, vy)
+    if not p.solids:
+        return free
+    reach = Pair((x.phase - body.x.phase) + to_floats(x.periods - body.x.periods), up)
+    return _collide(body, free, reach, growth, p)
+
+
+@inline
+def _collide(before: Body, free: Body, reach: Pair, growth: Floats, p: Constants) -> Body:
+    """`free`, corrected for the particles whose path from `before` meets a solid."""
+    home, solids = _home(before, p), p.table[: int(p.solids)]
+    phase, y_phase, y_periods, v, vy = free.x.phase, free.y_phase, free.y_periods, free.v, free.vy
+    crossed = to_floats(free.x.periods - before.x.periods)
+    lanes = lane_bits(_may_collide(before, reach, p))
+    while lanes:
+        i = trailing_zeros(lanes)
+        lanes &= lanes - 1
+        start = complex(_lane(before.x.phase, i), _lane(before.y_phase, i))
+        last = complex(_lane(free.v, i), _lane(free.vy, i))
+        mean = 0.5 * (complex(_lane(before.v, i), _lane(before.vy, i)) + last)
+        place = start + complex(_lane(home.x, i), _lane(home.y, i))
+        path = complex(_lane(reach.x, i), _lane(reach.y, i))
+        shift, turned = fly(solids, p.periodic > 0, p.bounce, place, path, mean)
+        end = start + shift
+        across, up = math.floor(end.real), math.floor(end.imag)
+        last += (turned - mean) * (1.0 + 0.5 * _lane(growth, i))
+        phase, crossed = _with_lane(phase, i, end.real - across), _with_lane(crossed, i, across)
+        y_phase = _with_lane(y_phase, i, end.imag - up)
+        y_periods = _with_lane(y_periods, i, _lane(before.y_periods, i) + up)
+        v, vy = _with_lane(v, i, last.real), _with_lane(vy, i, last.imag)
+    return Body(Position(phase, before.x.periods + to_words(crossed)), y_phase, y_periods, v, vy)

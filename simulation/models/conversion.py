@@ -1,0 +1,98 @@
+"""The depot's part of a step, on a line or in the plane. `square` is the speed squared."""
+
+import math
+from typing import Any
+
+from ..kernel.compiling import inline
+from ..kernel.lanes import Floats, Mask, sqrt
+from ..kernel.motion import Constants
+from ..language.parameters import Parameter, Values
+from .inertia import growth_factor
+
+EFFICIENCY = Parameter("eta", "η", "Conversion efficiency", 1.0, 0, 1)
+
+# A step is stiff if the velocity grows by more than this exponent, or the exponent itself moves
+# by more than the second figure within half of the step.
+_STIFF_GROWTH = 0.5
+_STIFF_CHANGE = 0.06
+
+
+@inline
+def drain(square: Any, h: float, p: Constants) -> Floats:
+    """The depot's relaxation rate, times h."""
+    return (p.c * h / p.mu) + (p.d2 * h / p.mu) * square
+
+
+@inline
+def relax(e: Floats, uptake: Any, square: Any, h: float, p: Constants) -> Floats:
+    """mu de = (q - c e - d2 v^2 e) dt, in a second-order form that cannot overshoot."""
+    rate = drain(square, h, p)
+    half = 1.0 + 0.5 * rate
+    return e + ((h / p.mu) * uptake - rate * e) * (half / (1.0 + rate * half))
+
+
+@inline
+def relax_gently(e: Floats, uptake: Any, rate: Floats, h: float, p: Constants) -> Floats:
+    """`relax` without its division, where the `drain` is at most 1."""
+    return e + ((h / p.mu) * uptake - rate * e) * (1.0 + rate * (rate * (1 / 6) - 0.5))
+
+
+@inline
+def growth(e: Floats, p: Constants) -> Floats:
+    """Minus the net friction, times h / m."""
+    return (p.eta * p.d2 * p.h / p.m) * e - p.gamma0 * p.h / p.m
+
+
+@inline
+def is_stiff(e: Floats, e_half: Floats, p: Constants) -> Mask:
+    """Which particles convert too fast for an ordinary step."""
+    change = _STIFF_CHANGE / (p.eta * p.d2 * p.h / p.m)
+    return (growth(e_half, p) > _STIFF_GROWTH) | (abs(e_half - e) > change)
+
+
+@inline
+def convert(square: Floats, e: Floats, h: float, p: Constants) -> tuple[Floats, Floats]:
+    """Conversion alone, in closed form: the factor on the velocity, and the e that is left.
+
+    It moves energy from the depot to the motion, and keeps the sum.
+    """
+    kinetic = (0.5 * p.m) * square + 1e-24
+    stored = (p.eta * p.mu) * e
+    total = kinetic + stored
+    left = 1.0 / growth_factor((2.0 * p.d2 * h / (p.m * p.mu)) * total)
+    scale = total / (kinetic + stored * left)
+    return sqrt(scale), e * (left * scale)
+
+
+def exchange_step(p: Values) -> float:
+    """A step that resolves the swing of energy between the depot and the motion."""
+    swing = math.sqrt(2 * p["eta"] * p["d2"] * (p["q0"] + p["D"] / p["m"]) / (p["m"] * p["mu"]))
+    return 0.2 / (swing + 1e-9)
+
+
+def is_gentle(p: Values, h: float) -> bool:
+    """Whether `relax_gently` serves most particles."""
+    driven = (p["eta"] * p["q0"] + p["D"] / p["m"]) / p["gamma0"]
+    return (p["c"] + p["d2"] * (driven + (p["force"] / p["gamma0"]) ** 2)) * h / p["mu"] < 0.8
+
+
+def cruising(p: Values, fed: float) -> float:
+    """v^2 on level ground without noise, for a particle that feeds that share of the time."""
+    power = p["eta"] * p["q0"] * fed
+    return max(power / p["gamma0"] - p["c"] / p["d2"], 0.0) if p["d2"] else 0.0
+
+
+def finest_drain(p: Values, h: float, square: float) -> float:
+    """`Stepping.finest_change` for e, where the motor sustains that speed squared."""
+    return (p["c"] + p["d2"] * (square + p["D"] / (p["m"] * p["gamma0"]))) * h / p["mu"]
+
+
+def flows(p: Values, fed: Any, square: Any, e: Any) -> dict[str, Any]:
+    """`Depot.budget`, from which particles feed, their speeds squared and their depots."""
+    mean_e = float(e.mean())
+    return {
+        "uptake": p["q0"] * fed,
+        "depot_loss": p["c"] * mean_e,
+        "conversion_loss": (1 - p["eta"]) * p["d2"] * float((square * e).mean()),
+        "depot_energy": p["mu"] * mean_e,
+    }

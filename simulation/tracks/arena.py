@@ -1,0 +1,167 @@
+"""The plane's box and shapes, laid out for the kernel."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..kernel.collisions import HALF, RADIUS, SKIN, UX, UY, Capsules, X, Y, evict
+from ..language.errors import InputError, quoted
+from ..language.parameters import Values
+from .shapes import FORMS, MAX_SHAPES, Shape, read_shapes, too_many, write_shapes
+
+Points: TypeAlias = NDArray[np.complex128]  # x + iy
+
+_MAX_CROSSINGS = 4  # sides of a periodic box that one wall may span
+_COVERING_RADIUS = 0.75  # in L: such a disc covers all of a periodic box
+_SMALLEST = 100 * SKIN  # in L
+_PLASTIC = 1.324717957244746  # its inverse powers are to a square what the golden mean is to a line
+
+
+def scatter(count: int) -> Points:
+    """Points spread evenly over the unit square around the origin. More of them only add on."""
+    index = np.arange(1, count + 1)
+    return wrap(index / _PLASTIC + 1j * (index / _PLASTIC**2), 1.0)
+
+
+def wrap(points: Points, length: float) -> Points:
+    """The same points in the box of that side around the origin."""
+    return points - length * np.round(points / length)
+
+
+@dataclass(frozen=True)
+class Arena:
+    """Where particles may be, and where they feed."""
+
+    length: float
+    periodic: bool
+    food: tuple[Shape, ...]
+    obstacles: tuple[Shape, ...]
+    walls: tuple[Shape, ...]
+
+    @cached_property
+    def capsules(self) -> dict[str, Capsules]:
+        """Each kind's shapes in units of L, with every periodic copy that touches the box."""
+        return {
+            kind: np.array(
+                [row for shape in getattr(self, kind) for row in self._copies(shape)], float
+            ).reshape(-1, 6)
+            for kind in FORMS
+        }
+
+    @cached_property
+    def solids(self) -> Capsules:
+        """The obstacles, then the walls."""
+        return np.vstack([self.capsules["obstacles"], self.capsules["walls"]])
+
+    @cached_property
+    def extent(self) -> float:
+        """The largest x or y that a shape reaches, on either side."""
+        discs = (max(abs(x), abs(y)) + r for x, y, r in (*self.food, *self.obstacles))
+        return max((*discs, *(abs(value) for wall in self.walls for value in wall)), default=0.0)
+
+    @cached_property
+    def smallest_food(self) -> float:
+        """The least radius of a patch of food."""
+        return min((r for _, _, r in self.food), default=math.inf)
+
+    def local(self, points: Points) -> Points:
+        """Unwrapped points as they lie among the shapes."""
+        return wrap(points, self.length) if self.periodic else points
+
+    def adopted(self, points: Points, old: "Arena") -> Points:
+        """Another arena's points, each in the same place among the shapes, in the same copy."""
+        if (self.length, self.periodic) == (old.length, old.periodic):
+            return points
+        local = old.local(points)
+        return self.local(local) + self.periodic * self.length * np.round(
+            (points - local) / old.length
+        )
+
+    def inside(self, kind: str, points: Points, margin: float = 0.0) -> NDArray[np.bool_]:
+        """Which points lie in a disc of `food` or of `obstacles`."""
+        scaled, found = self.local(points) / self.length, np.zeros(len(points), bool)
+        for row in self.capsules[kind]:
+            found |= np.abs(scaled - complex(row[X], row[Y])) < row[RADIUS] + margin
+        return found
+
+    def freed(self, points: Points) -> Points:
+        """The points, with those in an obstacle or on a wall moved to a free place close by."""
+        before = points / self.length
+        after = before.copy()
+        discs = len(self.capsules["obstacles"])
+        evict(self.solids, discs, self.periodic, self._refuge / self.length, after)
+        return points + (after - before) * self.length
+
+    def check(self) -> None:
+        """Raise InputError if the shapes do not go with each other, or with the box."""
+        if (count := len(self.food) + len(self.obstacles) + len(self.walls)) > MAX_SHAPES:
+            raise too_many(count)
+        for kind in FORMS:
+            for number, shape in enumerate(getattr(self, kind), 1):
+                self._check_size(kind, number, shape)
+        covered = sum(math.pi * r * r for _, _, r in self.obstacles) / self.length**2
+        if self.periodic and covered > 0.9 and not len(self._free_points):
+            raise InputError(
+                f"The obstacles leave no room in a periodic box of side L = {self.length:g}. "
+                "Make them smaller, or L larger."
+            )
+
+    def _check_size(self, kind: str, number: int, shape: Shape) -> None:
+        size = math.dist(shape[:2], shape[2:]) if kind == "walls" else shape[2]
+        if size < _SMALLEST * self.length:
+            raise InputError(
+                f"Shape {number} of {kind}, {quoted(write_shapes([shape]))}, is too small for "
+                f"L = {self.length:g}. Allowed: a size of {_SMALLEST * self.length:g} or more."
+            )
+        if kind == "walls" and self.periodic and size > _MAX_CROSSINGS * self.length:
+            raise InputError(
+                f"Shape {number} of {kind}, {quoted(write_shapes([shape]))}, is too long for a "
+                f"periodic box of side L = {self.length:g}. Allowed: up to {_MAX_CROSSINGS} L."
+            )
+
+    @cached_property
+    def _free_points(self) -> Points:
+        points = scatter(4096) * self.length
+        return points[~self.inside("obstacles", points, 2 * SKIN)]
+
+    @property
+    def _refuge(self) -> complex:
+        if self.periodic:
+            return complex(self._free_points[0])
+        return complex(self.extent + self.length)
+
+    def _copies(self, shape: Shape) -> list[list[Any]]:
+        row = _capsule([value / self.length for value in shape])
+        if not self.periodic:
+            return [row]
+        row[RADIUS] = min(row[RADIUS], _COVERING_RADIUS)
+        shifts = []
+        for centre, axis in ((X, UX), (Y, UY)):
+            reach = 0.5 + row[HALF] * abs(row[axis]) + row[RADIUS] + 4 * SKIN
+            shifts.append(
+                range(math.ceil(-reach - row[centre]), int((reach - row[centre]) // 1) + 1)
+            )
+        return [[row[X] + i, row[Y] + j, *row[UX:]] for i in shifts[0] for j in shifts[1]]
+
+
+def _capsule(shape: list[float]) -> list[float]:
+    if len(shape) == 3:
+        return [shape[0], shape[1], 1.0, 0.0, 0.0, shape[2]]
+    x1, y1, x2, y2 = shape
+    length = math.hypot(x2 - x1, y2 - y1)
+    return [(x1 + x2) / 2, (y1 + y2) / 2, (x2 - x1) / length, (y2 - y1) / length, length / 2, 0.0]
+
+
+def arena_of(p: Values) -> Arena:
+    """The arena that parameters describe."""
+    return _arena(p["L"], p["box"] == "periodic", *(p[kind] for kind in FORMS))
+
+
+@lru_cache(maxsize=256)
+def _arena(length: float, periodic: bool, *texts: str) -> Arena:
+    shapes = (read_shapes(kind, text) for kind, text in zip(FORMS, texts, strict=True))
+    return Arena(length, periodic, *shapes)

@@ -1,0 +1,59 @@
+"""The plane's shapes as people type them: `x:y:r;...` for discs, `x1:y1:x2:y2;...` for walls."""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import TypeAlias
+
+from ..language.errors import InputError, quoted
+from ..language.parsing import format_number, parse_number
+
+MAX_SHAPES = 64  # of all kinds together
+FORMS = {"food": "x:y:r", "obstacles": "x:y:r", "walls": "x1:y1:x2:y2"}
+_FARTHEST = 1e6
+
+Shape: TypeAlias = tuple[float, ...]
+
+
+@lru_cache(maxsize=64)
+def read_shapes(kind: str, text: str) -> tuple[Shape, ...]:
+    """The shapes of one kind in a text, or an InputError that names the one at fault."""
+    pieces = [piece.strip() for piece in text.replace("\n", ";").split(";") if piece.strip()]
+    if len(pieces) > MAX_SHAPES:
+        raise too_many(len(pieces))
+    return tuple(_read(kind, number, piece) for number, piece in enumerate(pieces, 1))
+
+
+def write_shapes(shapes: Iterable[Sequence[float]]) -> str:
+    """The shortest text that `read_shapes` reads back as these shapes."""
+    return ";".join(":".join(format_number(value) for value in shape) for shape in shapes)
+
+
+def too_many(count: int) -> InputError:
+    """The error for a scene of more than MAX_SHAPES shapes."""
+    return InputError(
+        f"{count} shapes are too many. Allowed: {MAX_SHAPES} in food, obstacles and walls together."
+    )
+
+
+def _read(kind: str, number: int, piece: str) -> Shape:
+    form, shown = FORMS[kind], quoted(piece)
+    names, words = form.split(":"), piece.split(":")
+    if len(words) != len(names):
+        raise InputError(
+            f"Shape {number} of {kind}, {shown}, is not of the form {form}. "
+            f"Give {len(names)} numbers with ':' between them, and put ';' between shapes."
+        )
+    try:
+        shape = tuple(parse_number(name, word) for name, word in zip(names, words, strict=True))
+    except InputError as error:
+        raise InputError(f"Shape {number} of {kind}, {shown}, cannot be read. {error}") from None
+    if max(map(abs, shape)) > _FARTHEST:
+        raise InputError(
+            f"Shape {number} of {kind}, {shown}, is too large or too far away. "
+            f"Allowed: numbers from {-_FARTHEST:.0f} to {_FARTHEST:.0f}."
+        )
+    if kind == "walls" and shape[:2] == shape[2:]:
+        raise InputError(f"Shape {number} of {kind}, {shown}, needs two different ends.")
+    if kind != "walls" and shape[2] <= 0:
+        raise InputError(f"Shape {number} of {kind}, {shown}, needs a radius above 0.")
+    return shape
