@@ -54,7 +54,8 @@ def run(
     error: float | None = None,
     max_work: float | None = None,
 ) -> Result:
-    """Run to `t_end`. With `samples`, also record the means at that many even times.
+    """Run to `t_end`. With `samples`, also record the means at that many even times, or at
+    each step if there are fewer.
 
     With `error`, take as many particles as give the current that standard error, within
     `max_work` particle-steps. The result's `scenario` has the number that was taken. With the
@@ -148,7 +149,8 @@ def _run(scenario: Scenario, threads: int | None, samples: int, report: Progress
             f"t_end = {t_end:g} is {t_end / ensemble.dt:.1g} steps of {ensemble.dt:g} away, which "
             f"would take weeks or more. Allowed: t_end up to {_MOST_STEPS * ensemble.dt:g}."
         )
-    wanted_rows, rows = np.linspace(0, t_end, samples).tolist()[::-1], []
+    wanted_rows = np.linspace(0, t_end, samples).tolist()[::-1]
+    rows: list[dict[str, float]] = []
 
     def progress(time: float) -> None:
         report(min(time / t_end, 1.0))
@@ -156,7 +158,8 @@ def _run(scenario: Scenario, threads: int | None, samples: int, report: Progress
     def advance_to(time: float) -> None:
         while wanted_rows and wanted_rows[-1] <= time:
             ensemble.advance_to(wanted_rows.pop(), progress)
-            rows.append(_means(ensemble))
+            if not rows or rows[-1]["t"] < ensemble.time:
+                rows.append(_means(ensemble))
         ensemble.advance_to(time, progress)
 
     advance_to(t_burn)

@@ -52,6 +52,13 @@ def test_standard_output_may_be_named_while_it_is_a_file(capfd):
     assert capfd.readouterr().out.startswith("before\nD,current")
 
 
+def test_a_short_runs_table_has_each_time_once(tmp_path):
+    path = tmp_path / "out.csv"
+    assert main(["run", *TINY, "--dt", "0.025", "--out", str(path)]) == 0
+    times = [float(row["t"]) for row in read_csv(path)]
+    assert times == pytest.approx([step * 0.025 for step in range(81)])
+
+
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii", "utf-8"])
 def test_any_text_can_be_printed_in_any_encoding(encoding, tmp_path, monkeypatch):
     lesson = (ROOT / "tests" / "formats" / "lesson-1.toml").read_text()
