@@ -4,11 +4,13 @@ import functools
 import math
 from typing import Any
 
+from simulation.engine.flat import as_text
 from simulation.language.parameters import Values
 from simulation.models import MODELS
 from simulation.studies import theory
-from simulation.tracks import track_of
+from simulation.tracks import SHAPE, track_of
 
+_LONGEST_VALUE = 24  # characters, in a legend or a mark
 _REGIMES = {
     "trapped": "trapped in the wells",
     "left": "one way, to the left",
@@ -17,11 +19,37 @@ _REGIMES = {
 }
 
 
-def depot_parameters(model: str, p: Values) -> Values | None:
-    """The parameters for the depot theory, where it applies to this model."""
+def differences(p: Values, other: Values) -> dict[str, str]:
+    """A few words for each setting of `p` that `other` has otherwise. The shape counts as one."""
+    shape = [item.name for item in SHAPE if item.applies(p)]  # the kind, and any detail
+    names = [name for name in p if other.get(name, p[name]) != p[name]]
+    words = {"track": _track_words(p, shape[-1])} if set(shape) & set(names) else {}
+    names = [name for name in names if all(item.name != name for item in SHAPE)]
+    return words | {name: f"{name} = {_brief(p[name])}" for name in names}
+
+
+def _track_words(p: Values, detail: str) -> str:
+    if detail == "formula":
+        return f"U = {_brief(p['formula'])}"
+    if detail == "harmonics":
+        return f"smooth track, n = {p['harmonics']}"
+    return "drawn track" if detail == "points" else f"track = {p['track']}"
+
+
+def _brief(value: Any) -> str:
+    text = as_text(value)
+    return text if len(text) <= _LONGEST_VALUE else text[: _LONGEST_VALUE - 1] + "…"
+
+
+def motor_parameters(model: str, p: Values) -> Values | None:
+    """The parameters for that part of the depot theory which holds on any track."""
     depot = MODELS[model].depot
-    holds = depot and p.get("patch_width", 1) == 1 and track_of(p).straight
-    return depot.equivalent(p) if depot and holds else None
+    return depot.equivalent(p) if depot and p.get("patch_width", 1) == 1 else None
+
+
+def depot_parameters(model: str, p: Values) -> Values | None:
+    """The parameters for the whole depot theory, which needs straight flanks."""
+    return motor_parameters(model, p) if track_of(p).straight else None
 
 
 def regime_sentence(model: str, p: Values) -> str:

@@ -9,10 +9,10 @@ from typing import Any
 
 from simulation import Ensemble, Scenario
 from simulation.engine.energy import BudgetMeter
-from simulation.engine.flat import as_text
 from simulation.engine.live import Watcher
 
 from ..views.motion import Glimpse, glimpse
+from ..wording import differences
 from .pace import Share
 
 _SAME_GESTURE = 1.0  # seconds within which changes of one parameter share a mark
@@ -107,10 +107,9 @@ class Experiment:
         before, self._marked = self._marked, self.ensemble.parameters
         if before is self._marked:
             return
-        for name, value in self._marked.items():
-            if value != before[name]:
-                at, now = self.ensemble.changed_at, time.perf_counter()
-                if name == self._marked_name and now - self._marked_at < gesture:
-                    at = self.marks.pop()[1]
-                self.marks.append((f"{name} = {as_text(value)}", at))
-                self._marked_name, self._marked_at = name, now
+        for name, words in differences(self._marked, before).items():
+            at, now = self.ensemble.changed_at, time.perf_counter()
+            if name == self._marked_name and now - self._marked_at < gesture:
+                at = self.marks.pop()[1]
+            self.marks.append((words, at))
+            self._marked_name, self._marked_at = name, now

@@ -6,7 +6,7 @@ from simulation import Ensemble, Scenario
 
 from .experiment import Experiment
 from .jobs import Job
-from .stream import warm_up
+from .warming import warm_up
 
 PATIENCE = 10.0  # seconds
 _FORECAST_AFTER = 1.0  # seconds

@@ -9,6 +9,7 @@ import param
 from simulation import Change, Scenario, preset, presets
 from simulation.engine.scenario import find_setting
 from simulation.models import MODELS
+from simulation.tracks import FORMULA, SHAPE, with_implied_track
 
 from .. import links
 from ..speeds import DEFAULT_SPEED
@@ -67,29 +68,45 @@ class Store(param.Parameterized):
         self.show(preset(name))
 
     def choose_model(self, name: str) -> None:
-        """Switch the model. Among the depot's relatives the parameters carry over."""
+        """Switch the model. An own track carries over, and among the depot's relatives all does."""
         first = next((item for item in presets().values() if item.model == name), None)
         if first is None or (MODELS[name].depot and MODELS[self.scenario.model].depot):
             plain = replace(self.present, title="", description="")
             self.show(plain.with_settings(model=name, method="default", dt=None))
         else:
-            self.show(first)
+            self.show(first.with_settings(self._own_track()))
 
     def set(self, name: str, given: object) -> None:
         """Set one value. A parameter acts on the running ensemble; anything else restarts it."""
         value = find_setting(self.scenario.model, name).parse(given)
-        if name not in self.parameters:
+        if name in self.parameters:
+            self.change({name: value})
+        else:
             self.load(self.scenario.with_settings({name: value}))
-        elif value != self.parameters[name]:
-            present = self.present.with_settings({name: value})
-            others = (
-                Change(time, {key: new for key, new in values.items() if key != name})
-                for time, values in self.scenario.changes
-            )
-            scenario = replace(
-                self.scenario,
-                parameters={**self.scenario.parameters, name: value},
-                changes=tuple(change for change in others if change.parameters),
-            )
-            self._change({name: value})
-            self.param.update(scenario=scenario, parameters=present.parameters)
+
+    def change(self, values: Mapping[str, Any]) -> None:
+        """Set parsed parameters together, in place of what the schedule has for them."""
+        new = {k: v for k, v in with_implied_track(values).items() if v != self.parameters[k]}
+        if not (new := with_implied_track(new)):
+            return
+        present = self.present.with_settings(new)
+        others = (
+            Change(time, {name: value for name, value in planned.items() if name not in new})
+            for time, planned in self.scenario.changes
+        )
+        scenario = replace(
+            self.scenario,
+            parameters={**self.scenario.parameters, **new},
+            changes=tuple(change for change in others if change.parameters),
+        )
+        self._change(new)
+        self.param.update(scenario=scenario, parameters=present.parameters)
+
+    def _own_track(self) -> dict[str, Any]:
+        """The settings of a track that the visitor has shaped, and none for a model's usual one."""
+        p, model = self.parameters, self.scenario.definition
+        shape = {item.name: p[item.name] for item in SHAPE if item.applies(p)}
+        usual = (item.parameters for item in presets().values() if item.model == model.name)
+        if any(shape.items() <= other.items() for other in (model.defaults, *usual)):
+            return {}
+        return shape | ({"L": p["L"]} if FORMULA.applies(p) else {})  # it may fit no other L

@@ -9,13 +9,14 @@ from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 from simulation import Ensemble, InputError, Scenario
-from simulation.engine.live import Watcher
 from simulation.kernel.pool import POOL
 
 from ..views.display import Display
 from .experiment import Experiment
 from .frame import Frame, status
 from .pace import Pace, Share
+from .warming import is_warm, may_be_cold
+from .warming import warm_up as warm_up
 
 _MOST_REQUESTS = 32
 _ANSWER_EVERY = 0.03  # seconds; the least between two frames that answer a lone visitor
@@ -27,16 +28,6 @@ Request = Callable[[Experiment], None]
 class _Start(NamedTuple):
     source: Scenario | Ensemble | Experiment
     replay: bool
-
-
-_warm: set[tuple[str, str]] = set()
-
-
-def warm_up(scenario: Scenario) -> None:
-    """Compile a scenario's kernel and the measurement, or load them from the cache."""
-    watcher = Watcher(Ensemble(scenario.with_settings(particles=2)))
-    watcher.advance_to(watcher.ensemble.dt)
-    _warm.add((scenario.model, scenario.method))
 
 
 class Audience(Protocol):
@@ -85,6 +76,7 @@ class Stream:
         self._experiment: Experiment | None = None
         self._requests: list[Request | _Start | dict[str, Any]] = []
         self._asked: Counter[object] = Counter()
+        self._cold: Scenario | None = None  # to compile for before the next frame
         self._frame_bytes = 0.0
         self._metering = False
         self._wake = asyncio.Event()
@@ -95,6 +87,8 @@ class Stream:
         while self._requests and not callable(self._requests[-1]):
             self._requests.pop()
         self._requests.append(_Start(source, replay))
+        if isinstance(source, Scenario) and may_be_cold(source):
+            self._cold = source
         self.wake()
 
     def change(self, values: Mapping[str, Any]) -> None:
@@ -131,7 +125,7 @@ class Stream:
         self._pace.running.pop(self, None)
 
     def _has_work(self, was_playing: bool) -> bool:
-        if self._requests:
+        if self._requests or self._cold:
             return True
         moving = self._experiment is not None and (
             self._owner.speed > 0 or self._experiment.owes_time
@@ -178,23 +172,21 @@ class Stream:
 
     async def _compile(self) -> None:
         """Compile off the pool, so that other visitors keep moving, and say why there is a wait."""
-        while cold := [
-            request.source
-            for request in self._requests
-            if isinstance(request, _Start)
-            and isinstance(request.source, Scenario)
-            and (request.source.model, request.source.method) not in _warm
-        ]:
-            for page in self.audience:
-                page.wait(_COMPILING)
+        loop = asyncio.get_running_loop()
+        while cold := self._cold:
+            self._cold = None
+            announce = partial(loop.call_soon_threadsafe, self._say_waiting, _COMPILING)
             try:
-                await asyncio.to_thread(warm_up, cold[0])
+                await asyncio.to_thread(warm_up, cold, announce)
             except Exception:
                 self._requests.clear()
                 raise
             finally:
-                for page in self.audience:
-                    page.wait("")
+                self._say_waiting("")
+
+    def _say_waiting(self, reason: str) -> None:
+        for page in self.audience:
+            page.wait(reason)
 
     async def _next_frame(self, speed: float, elapsed: float, share: Share) -> None:
         requests, self._requests = self._requests, []
@@ -203,7 +195,9 @@ class Stream:
         self.frame, refusals = await asyncio.get_running_loop().run_in_executor(POOL, work)
         for refusal in refusals:
             self._owner.on_failure(refusal, stopped=False)
-        if self.frame and self._experiment:
+        if self._experiment and not is_warm(self._experiment.ensemble):
+            self._cold = self._cold or self._experiment.ensemble.present
+        elif self.frame and self._experiment:
             for page in self.audience:
                 page.show_frame(self.frame)
             self._owner.on_frame(self._experiment, settled=not self._requests)
@@ -234,7 +228,7 @@ class Stream:
                         request(self._experiment)
                 except InputError as error:
                     refusals.append(error)
-        if (experiment := self._experiment) is None:
+        if (experiment := self._experiment) is None or not is_warm(experiment.ensemble):
             return self.frame, refusals
 
         def at_glimpse() -> bool:

@@ -19,16 +19,30 @@ from ..runs.jobs import Job
 from ..runs.visitor import Visitor
 from ..views.phase import Trail, period_axis
 from ..views.plot import Axis, Key, Plot, Table, bin_centres, image_columns, round_range
+from .accuracy import work
 from .tool import Tool
 
 _DEPOT = replace(E_START, name="e", symbol="e", label="Depot energy at the start", high=20)
 _COLUMNS, _ROWS = 120, 80
+_SHARE_OF_A_JOB = 0.005  # these start unasked and have no Cancel, so they get less than a sweep
 _LEGEND = {fate: Key(name, [palette.FATES[fate]], "dot") for fate, name in FATE_NAMES.items()}
+
+
+def _noiseless(visitor: Visitor) -> Scenario:
+    """The present setup without noise, unless its step is too short to see where particles end."""
+    quiet = attractors.noiseless(visitor.store.present)
+    steps = work(quiet.with_settings(particles=_COLUMNS * _ROWS, t_burn=None, t_end=300))
+    if steps > (limit := _SHARE_OF_A_JOB * visitor.lab.limits.max_job_steps):
+        raise InputError(
+            f"The attractors of this setup need over {steps:.1e} particle-steps, and this server "
+            f"allows {limit:.1e}. Choose a gentler track or a longer step, or use Python."
+        )
+    return quiet
 
 
 def launch(visitor: Visitor, x: object, v: object, e: float = 0.0) -> None:
     """Follow one particle without noise, and draw its trail in phase space."""
-    quiet = attractors.noiseless(visitor.store.present)
+    quiet = _noiseless(visitor)
     x0, v0 = X_START.parse(x), V_START.parse(v)
     start = {"x_start": x0, "x_spread": 0, "v_start": v0} | (
         {"e_start": e} if "e_start" in quiet.start else {}
@@ -125,7 +139,7 @@ class Attractors(Tool):
         """Redraw for the present parameters."""
         visitor = self.visitor
         try:
-            scenario = attractors.noiseless(self.store.present)
+            scenario = _noiseless(self.visitor)
         except InputError as error:
             self.close()
             visitor.page.erase("basins", "separatrix")
@@ -156,7 +170,7 @@ class Attractors(Tool):
 
     def _choose_energy(self, given: object) -> None:
         self._e = _DEPOT.parse(given)
-        self._draw_basins(attractors.noiseless(self.store.present))
+        self._draw_basins(_noiseless(self.visitor))
 
     def _launch(self, x: object, y: object) -> None:
         launch(self.visitor, x, y, self._e)

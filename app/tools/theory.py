@@ -15,7 +15,7 @@ from ..runs.experiment import Experiment
 from ..runs.jobs import Job
 from ..runs.visitor import Visitor
 from ..views.plot import Axis, Key, Plot, Table, marks, path_columns, round_range
-from ..wording import depot_parameters, thresholds
+from ..wording import depot_parameters, motor_parameters, thresholds
 from .tool import Tool
 
 _BUDGET_EVERY = 0.5  # seconds
@@ -139,19 +139,24 @@ class Theory(Tool):
         """Redraw for the present parameters."""
         scenario, visitor = self.store.present, self.visitor
         p = depot_parameters(scenario.model, scenario.parameters)
+        motor = motor_parameters(scenario.model, scenario.parameters)
         visitor.page.fill(
             "equations",
             "equations",
             model=MODELS[scenario.model],
             rows=_values(scenario, p) if p else [],
+            curved=bool(motor and not p),
         )
 
         def draw(job: Job) -> None:
+            if motor:
+                visitor.page.draw("friction", friction_plot(motor))
+            else:
+                visitor.page.erase("friction")
             if p:
-                visitor.page.draw("friction", friction_plot(p))
                 visitor.page.draw("bifurcation", bifurcation_plot(scenario, job))
             else:
-                visitor.page.erase("friction", "bifurcation")
+                visitor.page.erase("bifurcation")
 
         visitor.jobs.start("theory", draw)
 

@@ -9,17 +9,18 @@ from .motion import Glimpse
 from .phase import Phase, Trail
 from .pins import COLOURS, Pin
 from .plot import Axis, Plot, SteadyRange
-from .track import Track
+from .track import Editing, Track
 
 _MOST_TRAILS = 3
 
 
 class Display:
-    """Pins and the choice of series outlast a run; axes and trails do not."""
+    """Pins, the choice of series and editing outlast a run; axes and trails do not."""
 
     def __init__(self) -> None:
         self.series = "current"
         self.pins: list[Pin] = []
+        self.editing: Editing | None = None
         self.reset()
 
     def reset(self) -> None:
@@ -54,7 +55,7 @@ class Display:
             high = self._velocities.fit("", 0, fastest).high
             v_axis = Axis("velocity v", -high, high)
         return {
-            "track": self._track.plot(now, glimpses),
+            "track": self._track.plot(now, glimpses, self.editing),
             "phase": self._phase.plot(now, glimpses, v_axis, self.pins, self.trails, playing),
             "histogram": self._histogram.plot(now, v_axis, self.pins),
             "current": self._current.plot(now, self.series, changes, self.pins),

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from simulation.engine.live import Snapshot
 from simulation.studies import theory
-from simulation.tracks.sawtooth import total_forces
+from simulation.tracks import track_of
+from simulation.tracks.sawtooth import Sawtooth
 
 from .. import palette
-from ..wording import depot_parameters
+from ..wording import motor_parameters
 from . import layers
 from .coarse import coarse
 from .pins import Pin
@@ -44,18 +45,21 @@ def declare() -> dict[str, layers.Layer]:
 def _expected(
     model: str, items: tuple[tuple[str, Any], ...], axis: Axis, inertia: bool
 ) -> _Expected:
-    if (p := depot_parameters(model, dict(items))) is None:
+    if (p := motor_parameters(model, dict(items))) is None:
         return _Expected([], [], None, [])
-    roots = [
-        root for force in set(total_forces(p)) for root in theory.stationary_velocities(force, p)
-    ]
+    track = track_of(p)
+    forces = (
+        {force + p["force"] for force in track.flank_forces} if isinstance(track, Sawtooth) else ()
+    )
+    roots = [root for force in forces for root in theory.stationary_velocities(force, p)]
     stable, unstable = ([root.v for root in roots if root.stable is kind] for kind in (True, False))
     legend = [Key("stable v", [palette.GREY])] * bool(stable)
     legend += [Key("unstable v", [palette.GREY], "dotted")] * bool(unstable)
+    legend += [Key("no stable v marked: the slope varies", [palette.GREY], "note")] * (not forces)
     curve = None
     # Without pumping the velocities are Maxwellian on any potential that has no tilt.
     passive = p["d2"] * p["q0"] * p["eta"] == 0
-    if inertia and p["D"] > 0 and (p["U0"] == 0 or (passive and p["force"] == 0)):
+    if inertia and p["D"] > 0 and (track.height == 0 or (passive and p["force"] == 0)):
         v = np.linspace(axis.low, axis.high, 241)
         curve = {"x": v, "y": theory.stationary_density(v, p)}
         legend.append(

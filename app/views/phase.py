@@ -10,7 +10,7 @@ from simulation import Scenario
 from simulation.engine.live import Snapshot
 from simulation.language.parameters import Values
 from simulation.studies.attractors import FATE_NAMES, Trajectories, folded
-from simulation.tracks.sawtooth import peak_phase
+from simulation.tracks import track_of
 
 from .. import palette
 from . import layers
@@ -62,14 +62,17 @@ def declare() -> dict[str, layers.Layer]:
 
 
 def period_axis(p: Values) -> Axis:
-    """One period from peak to peak, so that the well is in one piece."""
-    peak = p["L"] * peak_phase(p)
+    """One period from peak to peak, so that no well is cut in two."""
+    peak = p["L"] * track_of(p).summit
     return Axis("position x, from peak to peak", peak - p["L"], peak)
 
 
-def _in_period(now: Snapshot) -> NDArray[Any]:
-    phase = now.columns["phase"]
-    return (phase - (phase >= peak_phase(now.parameters))) * now.parameters["L"]
+def _in_period(phase: NDArray[Any], p: Values) -> NDArray[Any]:
+    return (phase - (phase >= track_of(p).summit)) * p["L"]
+
+
+def _wells(p: Values) -> dict[str, Any]:
+    return {"x": _in_period(np.array(track_of(p).wells), p)}
 
 
 class Phase:
@@ -88,11 +91,11 @@ class Phase:
         playing: bool,
     ) -> Plot:
         """The plot for one frame. Trails grow as time passes, and are whole when paused."""
-        x_axis, x = period_axis(now.parameters), _in_period(now)
+        x_axis, x = period_axis(now.parameters), _in_period(now.columns["phase"], now.parameters)
         if v_axis is None:
             return self._profile(now, x, x_axis, pins)
         v = now.columns["v"]
-        plot = Plot("phase", "Phase space", x_axis, v_axis, {"well": {"x": [0]}}, list)
+        plot = Plot("phase", "Phase space", x_axis, v_axis, {"well": _wells(now.parameters)}, list)
         if len(x) <= _MOST_POINTS:
             plot.sources["points"] = {"x": coarse(x, 10), "y": coarse(v, 10)}
         else:
@@ -136,8 +139,10 @@ class Phase:
         tables = [Table("density", {"x": bin_centres(x_axis, _BINS), "density": heights})]
         lines = []
         for pin in pins:
-            axis, length = period_axis(pin.parameters), pin.parameters["L"]
-            shares = Axis("", axis.low / length, axis.high / length)
+            # Its peak may lie elsewhere, so it is cut where the present track is.
+            length, summit = pin.parameters["L"], track_of(now.parameters).summit
+            shares = Axis("", summit - 1, summit)
+            axis = Axis("", shares.low * length, shares.high * length)
             sides = (pin.density("phase", shares.shifted(by), _BINS) for by in (0, 1))
             kept = {
                 "x": bin_centres(axis, _BINS),
@@ -147,7 +152,7 @@ class Phase:
             tables.append(Table("pinned", kept, pin.scenario))
         edges, outline = staircase(heights, x_axis)
         sources: dict[str, Any] = {
-            "well": {"x": [0]},
+            "well": _wells(now.parameters),
             "profile": {"x": edges, "y": coarse(outline, 8)},
             "pinned": path_columns(lines),
         }

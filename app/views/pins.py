@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulation import Scenario
-from simulation.engine.flat import as_text
 from simulation.engine.live import Record, Snapshot
 from simulation.language.parameters import Values
 
 from .. import palette
+from ..wording import differences
 from .plot import Axis, Key
 
 COLOURS = (palette.PINK, palette.GREEN, palette.VERMILION)
@@ -84,16 +84,11 @@ class Pin(NamedTuple):
 
     def key(self, now: Snapshot) -> Key:
         """A legend entry that says how the run differs from the present one."""
-        p, model = self.parameters, self.scenario.model
-        differences = [
-            f"{name} = {as_text(p[name])}"
-            for name in p
-            if now.parameters.get(name, p[name]) != p[name]
-        ]
+        model, settings = self.scenario.model, differences(self.parameters, now.parameters)
         kind = [model] if model != now.model else []
         kind += ["Euler"] if self.scenario.method == "euler" else []
         return Key(
-            "pinned: " + (", ".join([*kind, *differences][:3]) or "same setup"),
+            "pinned: " + (", ".join([*kind, *settings.values()][:3]) or "same setup"),
             [self.colour],
             "dashed",
         )

@@ -1,8 +1,8 @@
-"""Particles riding three teeth of the sawtooth."""
+"""Particles riding three teeth of the track, or one tooth with its points while it is edited."""
 
 import functools
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh.palettes import Plasma256
@@ -17,9 +17,18 @@ from .. import palette
 from . import layers
 from .coarse import coarse
 from .motion import Glimpse, Ride, moving, places, stacked
-from .plot import Axis, Key, Plot, SteadyRange, Table
+from .plot import Axis, Handle, Key, Plot, SteadyRange, Table
 
 _COLOURS = list(Plasma256[50:235:6])  # the ends would vanish on a dark or a light page
+MARGIN = 0.2  # periods on show on either side of the one that is edited
+_HINT = Key("drag · tap to add · double-tap to remove", [palette.BLUE], "ring")
+
+
+class Editing(NamedTuple):
+    """The points (x, U) that can be dragged, and whether one is held just now."""
+
+    points: Sequence[tuple[float, float]]
+    held: bool
 
 
 def declare() -> dict[str, layers.Layer]:
@@ -40,7 +49,8 @@ def declare() -> dict[str, layers.Layer]:
 def _three_teeth(track: Any) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The points between which straight lines draw the track, from -L to 2 L."""
     x = track.length * np.append(np.add.outer([-1, 0, 1], track.outline[:-1]), 2)
-    return x, track.potential(x)
+    tooth = track.potential(track.length * track.outline[:-1])
+    return x, np.concatenate([tooth, tooth, tooth, tooth[:1]])  # exact repeats compress well
 
 
 class Track:
@@ -49,8 +59,10 @@ class Track:
     def __init__(self) -> None:
         self._heights, self._energies = SteadyRange(), SteadyRange()
         self._tilted: tuple[Values | None, float] = None, 0.0  # the most, at these parameters
+        self._flashes = False  # whether the track has been switched off
+        self._y_axis: Axis | None = None
 
-    def plot(self, now: Snapshot, glimpses: Sequence[Glimpse]) -> Plot:
+    def plot(self, now: Snapshot, glimpses: Sequence[Glimpse], editing: Editing | None) -> Plot:
         """The plot for one frame."""
         p, length, model = now.parameters, now.parameters["L"], MODELS[now.model]
         x, shown = places(glimpses, length), glimpses[-1].columns
@@ -65,9 +77,8 @@ class Track:
         if self._tilted[0] is not p:
             self._tilted = p, 0.0
         self._tilted = p, max(self._tilted[1], float(np.abs(tilt).max()))
-        low, high = min(float(teeth.min()), 0), max(float(teeth.max()), 0)
-        reach = 1.5 * length * self._tilted[1] + 0.04 * (high - low) + 0.1
-        y_axis = self._heights.fit("potential", low - reach, high + reach)
+        self._flashes |= bool(height.min() < 1)
+        y_axis = self._fit(teeth, length * self._tilted[1], editing)
         colours, scale, legend = self._colouring(p, glimpses)
 
         wraps, ride = {"x": (-length, 3 * length)}, Ride("shape", length / 2)
@@ -84,7 +95,7 @@ class Track:
             "tracer": moving({"x": x[:, tracer], **own}, wraps, ride),
         }
         sources: dict[str, Any] = {"shape": {"x": corners, "y": teeth}}
-        if model.drive:
+        if model.drive or (editing and p["force"]):
             sources["resting"] = sources["shape"]
         if p.get("patch_width", 1) < 1:
             edges = length * (p["patch_start"] + p["patch_width"] * np.array([0, 1, 1, 0, np.nan]))
@@ -107,7 +118,30 @@ class Track:
 
         x_axis = Axis(f"position x ({count} shown; wraps round)", -length, 2 * length)
         title = "Particles on the track"
-        return Plot("track", title, x_axis, y_axis, sources, tables, legend, scale, motion=motion)
+        plot = Plot("track", title, x_axis, y_axis, sources, tables, legend, scale, motion=motion)
+        plot.extra["editing"] = bool(editing)
+        if editing:
+            plot.title, plot.legend = "Shape the track", [_HINT]
+            plot.x = Axis(
+                "position x (one period, which repeats)", -MARGIN * length, (1 + MARGIN) * length
+            )
+            plot.handles = [
+                Handle(
+                    str(index), f"Track point {index + 1}: x = {at:.3g}, U = {level:.3g}", at, level
+                )
+                for index, (at, level) in enumerate(editing.points)
+            ]
+        return plot
+
+    def _fit(self, teeth: NDArray[np.float64], drop: float, editing: Editing | None) -> Axis:
+        """The height axis, for a track that is tilted by up to `drop` in a period."""
+        if self._y_axis and editing and editing.held:  # or the point would run from the pointer
+            return self._y_axis
+        ends = [float(teeth.min()), float(teeth.max()), *[0.0] * self._flashes]
+        low, high = min(ends), max(ends)
+        reach = 1.5 * drop + (0.15 if editing else 0.04) * (high - low) + 0.1
+        self._y_axis = self._heights.fit("potential", low - reach, high + reach)
+        return self._y_axis
 
     def _colouring(
         self, p: Values, glimpses: Sequence[Glimpse]

@@ -1,9 +1,12 @@
 // Points on a plot that move by mouse, finger or keys. The gestures that they send are
-// `move` with {name, x, y, done}, where `done` ends a drag, and `remove` with {name}.
+// `move` with {name, x, y, done}, where `done` ends a drag, and `remove` with {name},
+// by Delete or a double tap.
 
 const ARROWS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1]}
 const KEY_STEP = 5 // pixels, or five times as many with Shift
 const SEND_EVERY = 40 // ms
+const SLOP = 3 // pixels by which a tap may move
+const DOUBLE_TAP = 450 // ms
 const HOLD = 400 // ms for which the server's older places do not replace the user's
 
 export class Handles {
@@ -22,6 +25,7 @@ export class Handles {
     const names = new Set(handles.map(([name]) => name))
     for (const [name, button] of this.#buttons) {
       if (names.has(name)) continue
+      if (document.activeElement === button) button.previousElementSibling?.focus()
       button.remove()
       this.#buttons.delete(name)
     }
@@ -32,11 +36,11 @@ export class Handles {
       if (button.className !== `handle ${look}`) button.className = `handle ${look}`
       button.wanted = [x, y]
       if (!button.held) this.#settle(button)
+      else if (button.dropped) this.#settle(button, button.dropped) // the axes may have moved
     }
   }
 
-  #settle(button) {
-    const [x, y] = button.wanted
+  #settle(button, [x, y] = button.wanted) {
     this.#put(button, this.#frame.x_scale.compute(x), this.#frame.y_scale.compute(y))
   }
 
@@ -53,15 +57,18 @@ export class Handles {
     let grip = null
     let sending = null
     let releasing = null
+    let tappedAt = -Infinity
     const send = (done) => {
       clearTimeout(sending)
       sending = null
-      this.#send("move", {name, x: this.#frame.x_scale.invert(button.at[0]), y: this.#frame.y_scale.invert(button.at[1]), done})
+      const [x, y] = [this.#frame.x_scale.invert(button.at[0]), this.#frame.y_scale.invert(button.at[1])]
+      if (done) button.dropped = [x, y]
+      this.#send("move", {name, x, y, done})
     }
     const moveTo = (left, top, done) => {
       const {bbox} = this.#frame
       this.#put(button, Math.min(Math.max(left, bbox.left), bbox.right), Math.min(Math.max(top, bbox.top), bbox.bottom))
-      button.held = true
+      Object.assign(button, {held: true, dropped: null})
       clearTimeout(releasing)
       if (!done) return (sending ??= setTimeout(send, SEND_EVERY, false))
       send(true)
@@ -76,11 +83,15 @@ export class Handles {
     })
     button.addEventListener("pointermove", (event) => {
       if (!grip) return
-      grip.moved = true
-      moveTo(grip.x + event.clientX, grip.y + event.clientY, false)
+      const [left, top] = [grip.x + event.clientX, grip.y + event.clientY]
+      grip.moved ||= Math.hypot(left - button.at[0], top - button.at[1]) > SLOP
+      if (grip.moved) moveTo(left, top, false)
     })
-    button.addEventListener("lostpointercapture", () => {
+    button.addEventListener("lostpointercapture", ({timeStamp}) => {
+      const second = timeStamp - tappedAt < DOUBLE_TAP
       if (grip?.moved) moveTo(...button.at, true)
+      else if (second) this.#send("remove", {name})
+      tappedAt = grip?.moved || second ? -Infinity : timeStamp
       grip = null
     })
     button.addEventListener("keydown", (event) => {

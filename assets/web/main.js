@@ -34,9 +34,26 @@ function showSwitches({status, plots: {current: {extra}}}) {
   }
 }
 
+// The Track fold opens with the editor, and comes into sight if that does not hide the plot.
+function showEditing({plots: {track}}) {
+  const editing = Boolean(track?.extra.editing)
+  const button = byId("edit-track")
+  if (!button || button.ariaPressed === String(editing)) return
+  button.ariaPressed = editing
+  button.textContent = editing ? "Done" : "Edit track"
+  document.body.classList.toggle("editing", editing)
+  if (!editing) return
+  const [fold, controls] = [byId("track-fold"), byId("controls")]
+  fold.open = true
+  const reveal = new ResizeObserver(() => controls.clientHeight && fold.scrollIntoView({block: "nearest"}))
+  reveal.observe(fold) // its controls are on their way
+  setTimeout(() => reveal.disconnect(), 1500)
+}
+
 const player = new Player(plots, (frame) => {
   showStatus(frame.status)
   showSwitches(frame)
+  showEditing(frame)
 })
 
 const channel = new Channel({

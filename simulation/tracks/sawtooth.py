@@ -45,6 +45,7 @@ class Sawtooth(Track):
         self.steepest = max(map(abs, self.flank_forces))
         self.feature = length * min(self.peak, 1 - self.peak)
         self.outline = np.array([0, self.peak, 1])
+        self.summit = self.peak
 
     def _level(self, phase: Array) -> Array:
         return self.height * np.minimum(phase / self.peak, (1 - phase) / (1 - self.peak))

@@ -90,6 +90,23 @@ class Track(ABC):
         return ()
 
     @cached_property
+    def summit(self) -> float:
+        """The phase of the highest point: above 0, and up to 1."""
+        return float(self.outline[self._level(self.outline).argmax()]) or 1.0
+
+    @cached_property
+    def wells(self) -> tuple[float, ...]:
+        """The phases of the minima. That of a level floor is its middle."""
+        phases = self.outline
+        rises = np.diff(self._level(phases))
+        sloping = np.flatnonzero(np.abs(rises) > 1e-9 * self.height)
+        return tuple(
+            float(phases[down + 1] + (phases[up] - phases[down + 1]) % 1 / 2) % 1
+            for down, up in zip(sloping, np.roll(sloping, -1), strict=True)
+            if rises[down] < 0 < rises[up]
+        )
+
+    @cached_property
     def outline(self) -> Array:
         """Rising phases from 0 to 1, between which straight lines draw the track well."""
         points = _DRAWN_POINTS * len(self.forces) // _CELLS[0]
