@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
+from simulation.engine.flat import as_text
 from simulation.engine.precision import precision
 from simulation.studies.sweep_file import open_sweep
 from simulation.studies.sweeps import MAX_POINTS, Grid, Point, measure_all
@@ -41,6 +42,13 @@ def _doubts(points: list[Point]) -> Iterator[str]:
         yield f"Points marked 'ballistic', where diffusion grows with the time measured: {count}."
 
 
+def _notes(points: list[Point]) -> Iterator[str]:
+    """Each point's own warnings, for a method whose doubts have no column."""
+    for point in points:
+        place = ", ".join(f"{name} = {as_text(value)}" for name, value in point.values.items())
+        yield from (f"{place}: {note}" for note in point.notes)
+
+
 def execute(options: argparse.Namespace) -> None:
     """Carry the command out."""
     threads = shared.threads(options)
@@ -59,5 +67,5 @@ def execute(options: argparse.Namespace) -> None:
                 file.add(point)
                 measured.append(point)
                 progress(done / total)
-    for sentence in _doubts(measured):
+    for sentence in (_doubts if scenario.uses_particles else _notes)(measured):
         print(sentence, file=sys.stderr)

@@ -32,10 +32,13 @@ class Settings:
         }
         self._open = {"main"}
         self.sections = {name: partial(self._controls, name) for name in self._sections}
+        self.on_unfold: list[Callable[[str], None]] = []
         visitor.page.commands["unfold"] = self._unfold
 
     def _unfold(self, section: str) -> None:
         self._open |= {section} & self._sections.keys()
+        for listener in self.on_unfold:
+            listener(section)
 
     def _controls(self, section: str) -> list[Control]:
         return self._sections[section]() if section in self._open else []

@@ -4,7 +4,8 @@ import itertools
 import math
 from typing import Any
 
-from simulation.engine.live import Snapshot
+from simulation.engine.live import Reading, Snapshot
+from simulation.engine.statistics import margin
 
 from ..views.plot import Plot
 from ..wording import regime_sentence
@@ -14,13 +15,28 @@ from .wire import difference, encode
 _serials = itertools.count(1)
 
 
+def _known(reading: Reading) -> dict[str, float | None]:
+    return {name: None if math.isnan(x) else x for name, x in reading._asdict().items()}
+
+
+def _second(now: Snapshot) -> dict[str, float | None] | None:
+    """The reading of the second mass, if there is one."""
+    if now.window is None or len(now.window.span.travel) < 2:
+        return None
+    current, error = now.window.estimate("current2")
+    reach = margin(error, 3, now.window.span.travel[1].size - 1)
+    return _known(now.reading._replace(current=current, error=error, margin=reach))
+
+
 def status(experiment: Experiment, now: Snapshot) -> dict[str, Any]:
     """What the readout shows. A number that is unknown is None."""
     ensemble, scenario = experiment.ensemble, experiment.ensemble.scenario
     return {
         "run": experiment.serial,
         "time": now.time,
-        "reading": {k: None if math.isnan(v) else v for k, v in now.reading._asdict().items()},
+        "reading": _known(now.reading),
+        "second": _second(now),
+        "settled": now.window is None or now.window.settled,
         "noisy": ensemble.noisy,
         "dt": ensemble.dt,
         "method": scenario.method,

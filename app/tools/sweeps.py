@@ -1,15 +1,18 @@
-"""The Sweep tab: the current against one or two parameters, coarse first."""
+"""The Sweep tab: a measured quantity against one or two parameters, coarse first."""
 
+import math
 import time
 from functools import partial
 from typing import Any
 
 from simulation import Scenario
+from simulation.engine.quantities import QUANTITIES, quantities_of
+from simulation.engine.statistics import Estimate
 from simulation.kernel.loop import BLOCK
 from simulation.language.parsing import parse_number
 from simulation.studies.sweeps import Grid, Point, measure
 
-from ..controls.form import Control, button
+from ..controls.form import Control, button, choice
 from ..runs.jobs import Job
 from ..runs.keepsake import pack_scenario, unpack_scenario
 from ..runs.visitor import Visitor
@@ -33,6 +36,26 @@ def passes(grid: Grid) -> list[Grid]:
     return [*(Grid(base, grid.axes) for base in bases), grid]
 
 
+def _packed(point: Point) -> list[Any]:
+    """A point as JSON, which has null for NaN."""
+    measured = {
+        name: [None if math.isnan(x) else x for x in found]
+        for name, found in point.measured.items()
+    }
+    return [measured, point.drift, point.drifting, point.dt, point.ballistic]
+
+
+def _unpacked(place: dict[str, Any], packed: Any) -> Point:
+    numbers, drift, drifting, dt, ballistic = packed
+    measured = {
+        QUANTITIES[name].name: Estimate(*(math.nan if x is None else float(x) for x in found))
+        for name, found in numbers.items()
+    }
+    point = Point(place, *measured["current"], float(drift), drifting and True, float(dt))
+    point.measured, point.ballistic = measured, ballistic and True
+    return point
+
+
 class Sweep:
     """One sweep's passes, and the best point that each place has so far."""
 
@@ -48,7 +71,7 @@ class Sweep:
         x_log, y_log = map(bool, kept["logs"])
         sweep = cls(Shape(grids[0].axes, (x_log, y_log), bool(kept["as_map"])), grids)
         for index, number, numbers in kept["points"]:
-            sweep.best[index] = number, Point(grids[number].places[index], *numbers)
+            sweep.best[index] = number, _unpacked(grids[number].places[index], numbers)
         sweep.cancelled = bool(kept["cancelled"])
         return sweep
 
@@ -57,7 +80,9 @@ class Sweep:
         return {
             **self.shape._asdict(),
             "passes": [pack_scenario(grid.base) for grid in self.grids],
-            "points": [[index, n, point[1:]] for index, (n, point) in self.best.copy().items()],
+            "points": [
+                [index, n, _packed(point)] for index, (n, point) in self.best.copy().items()
+            ],
             "cancelled": self.cancelled,
         }
 
@@ -69,7 +94,7 @@ class Sweep:
 
     def found(self) -> list[Found]:
         """The points to draw."""
-        return [Found(point, self.grids[n]) for _, (n, point) in sorted(self.best.items())]
+        return [Found(point, self.grids[n]) for _, (n, point) in sorted(self.best.copy().items())]
 
 
 class Sweeps(Tool):
@@ -79,6 +104,7 @@ class Sweeps(Tool):
         super().__init__(visitor)
         self._form = SweepForm(self.store)
         self._sweep: Sweep | None = None
+        self._quantity = "current"
         self._shown: tuple[Shape, Plot, list[Found]] | None = None
         self.page.commands["sweep tap"] = self._pick
         self._say("Choose what to vary, then Run sweep. All else stays as on the sliders.")
@@ -92,7 +118,21 @@ class Sweeps(Tool):
             button("Cancel", self._cancel),
             Control("break", "break"),
             *self._form.second_row(),
+            choice("quantity", "Show", self._quantities(), self._quantity, self._choose_quantity),
         ]
+
+    def _quantities(self) -> dict[str, str]:
+        """Those of the sweep on show, or else of the one to come."""
+        names = [quantity.name for quantity in quantities_of(self.store.present)]
+        names = self._sweep.grids[-1].quantities if self._sweep else names
+        if self._quantity not in names:
+            self._quantity = "current"
+        return {name: QUANTITIES[name].label for name in names}
+
+    def _choose_quantity(self, name: str) -> None:
+        self._quantity = name
+        if self._sweep:
+            self._draw(self._sweep)
 
     def _say(self, text: str) -> None:
         self.page.fill("sweep-status", "text", text=text)
@@ -119,6 +159,7 @@ class Sweeps(Tool):
 
     def _restore(self, kept: Any) -> None:
         self._form.typed |= dict(kept["form"])
+        self._quantity = QUANTITIES[kept["quantity"]].name
 
         def go_on(job: Job) -> None:
             sweep = self._sweep = Sweep.restored(kept, self.visitor.lab.limits.max_sweep_points)
@@ -134,6 +175,7 @@ class Sweeps(Tool):
 
     def _measure(self, sweep: Sweep, job: Job) -> None:
         self._sweep, drawn_at = sweep, time.monotonic()
+        self.page.soon(self.page.on_change)  # this sweep may offer other quantities
         with Reporter(self.visitor, job, "sweep-status", "Starting") as reporter:
             for number, grid in enumerate(sweep.grids):
                 size = f"{grid.base.particles} particles to t = {grid.base.t_end:.4g}"
@@ -153,11 +195,14 @@ class Sweeps(Tool):
         self._say(f"Done: {len(sweep.best)} points of {size}, measured over the second half.")
 
     def _keep(self, sweep: Sweep) -> None:
-        self.visitor.keepsake.keep("sweep", lambda: sweep.kept() | {"form": self._form.typed})
+        chosen = {"form": self._form.typed, "quantity": self._quantity}
+        self.visitor.keepsake.keep("sweep", lambda: sweep.kept() | chosen)
 
     def _draw(self, sweep: Sweep) -> None:
         if found := sweep.found():
-            self._shown = sweep.shape, sweep_plot(sweep.shape, found), found
+            offered = self._quantity in sweep.grids[-1].quantities
+            shape = sweep.shape._replace(quantity=self._quantity if offered else "current")
+            self._shown = shape, sweep_plot(shape, found), found
             self.page.draw("sweep", self._shown[1])
             self._keep(sweep)
 

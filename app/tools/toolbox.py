@@ -12,6 +12,7 @@ from .accuracy import start_step_check
 from .attractors import Attractors
 from .gallery import Gallery
 from .lessons import Lessons
+from .measures import Measures
 from .sharing import Sharing
 from .sweeps import Sweeps
 from .theory import Theory
@@ -33,10 +34,12 @@ class Toolbox:
     def __init__(self, visitor: Visitor) -> None:
         self._tools = {name: kind(visitor) for name, kind in TOOLS.items()}
         self._open = self._tools["lab"]
+        settings = Settings(visitor, partial(start_step_check, visitor))
+        settings.on_unfold.append(Measures(visitor).unfold)
         sections: dict[str, Callable[[], list[Control]]] = {
             "scene": Scene(visitor).controls,
             "transport": partial(transport, visitor),
-            **Settings(visitor, partial(start_step_check, visitor)).sections,
+            **settings.sections,
             "tool": lambda: self._open.controls(),
         }
         self.forms = {name: Form(visitor.page, controls) for name, controls in sections.items()}

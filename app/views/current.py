@@ -1,15 +1,17 @@
 """The current, the mean position or the mean depot energy, against time."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simulation.engine.live import Record, Snapshot
 
 from .. import palette
 from . import layers
 from .pins import Pin
-from .plot import Axis, Key, Plot, SteadyRange, Table, marks, path_columns, round_range
+from .plot import Axis, Columns, Key, Plot, SteadyRange, Table, marks, path_columns, round_range
 
 SERIES = {"current": "current", "mean_x": "mean x", "mean_e": "mean e"}
 
@@ -18,13 +20,24 @@ def declare() -> dict[str, layers.Layer]:
     """The layers, bottom first."""
     return {
         "line": layers.curve(palette.BLUE),
+        "second": layers.curve(palette.PINK),
         "zero": layers.zero_line(),
         "band": layers.area(palette.BLUE, 0.25),
+        "second_band": layers.area(palette.PINK, 0.25),
         "pinned": layers.paths(line_dash="dashed"),
         "readout": layers.curve(palette.ORANGE, line_width=4),
         "marks": layers.uprights(line_dash="dashed", line_width=1),
         "labels": layers.labels(),
     }
+
+
+def _band(t: NDArray[Any], y: NDArray[Any], errors: NDArray[Any]) -> Columns | None:
+    """The outline of two errors either way, where they are known and not 0 throughout."""
+    known = np.isfinite(errors)
+    if not errors[known].any():
+        return None
+    t, y, reach = t[known], y[known], 2 * errors[known]
+    return {"x": np.concatenate((t, t[::-1])), "y": np.concatenate((y + reach, (y - reach)[::-1]))}
 
 
 class Current:
@@ -48,32 +61,44 @@ class Current:
         """The plot for one frame."""
         series = series if series != "mean_e" or "e" in now.columns else "current"
         row = Record._fields.index(series)
-        t, y = now.history[0], now.history[row]
-        errors = np.nan_to_num(now.history[Record._fields.index("current_error")])
-        spread = 2 * errors * (series == "current")
+        history = dict(zip(Record._fields, now.history, strict=True))
+        t = history["t"]
+        sources: dict[str, Columns] = {}
+        drawn = {"line": series}
+        if series == "current" and np.isfinite(history["current2"]).any():
+            drawn["second"] = "current2"
+        for (layer, name), band in zip(drawn.items(), ("band", "second_band"), strict=False):
+            # What is not known yet is left off, so that the rest only ever grows at its end.
+            known = np.isfinite(history[name])
+            sources[layer] = {"x": t[known], "y": history[name][known]}
+            if series == "current" and (
+                outline := _band(t, history[name], history[f"{name}_error"])
+            ):
+                sources[band] = outline
         kept = [pin for pin in pins if np.isfinite(pin.history[row]).any()]
         lines = [(pin.history[0], pin.history[row], pin.colour) for pin in kept]
 
-        times = np.concatenate([(now.time,), t, *(line[0] for line in lines)])
-        values = np.concatenate([(0.0,), y - spread, y + spread, *(line[1] for line in lines)])
-        low, high = float(values.min()), float(values.max())
+        heights = (columns["y"] for columns in sources.values())
+        values = np.concatenate([(0.0,), *heights, *(line[1] for line in lines)])
+        low, high = float(np.nanmin(values)), float(np.nanmax(values))
         room = 0.03 * (high - low) + 1e-3
+        times = np.concatenate([(now.time,), t[:1], *(line[0] for line in lines)])
         x_axis = self._time_axis(float(times.min()), float(times.max()))
         y_axis = self._values[series].fit(SERIES[series], low - room, high + room)
-        sources = {
-            "line": {"x": t, "y": y},
-            "pinned": path_columns(lines),
-            **marks([change for change in changes if change[1] >= x_axis.low], y_axis, rows=3),
-        }
+        sources["pinned"] = path_columns(lines)
+        sources |= marks([change for change in changes if change[1] >= x_axis.low], y_axis, rows=3)
         legend = [pin.key(now) for pin in kept]
-        if series == "current" and len(t):
-            span = [now.reading.start, max(t[-1], now.reading.start)]
-            sources["readout"] = {"x": span, "y": [round(now.reading.current, 3)] * 2}
-            legend = legend or [Key("current" + " ± 2 errors" * bool(spread.any()), [palette.BLUE])]
+        if series == "current" and len(sources["line"]["x"]):
+            reading = now.reading
+            span = [reading.start, reading.end]
+            sources["readout"] = {"x": span, "y": [float(f"{reading.current:.3g}")] * 2}
+            if "second" in drawn:
+                legend += [Key("mass m", [palette.BLUE]), Key("mass m₂", [palette.PINK])]
+            elif not legend:
+                legend.append(Key("current" + " ± 2 errors" * ("band" in sources), [palette.BLUE]))
             legend.append(Key("readout", [palette.ORANGE]))
-        if spread.any():
-            outline = np.concatenate((y + spread, (y - spread)[::-1]))
-            sources["band"] = {"x": np.concatenate((t, t[::-1])), "y": outline}
+        elif series == "current" and len(t):
+            legend.append(Key("current, once a whole cycle is over", [palette.BLUE]))
 
         def tables() -> list[Table]:
             runs = [

@@ -1,5 +1,6 @@
 """A sweep's points as curves or as a map."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -7,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulation.engine.flat import as_text
+from simulation.engine.quantities import QUANTITIES
 from simulation.engine.scenario import find_setting
+from simulation.engine.statistics import UNKNOWN, Estimate
 from simulation.studies.sweeps import Grid, Point
 
 from .. import palette
@@ -15,7 +18,7 @@ from ..wording import thresholds
 from .chart import DIVERGING
 from .plot import Axis, Key, Plot, Table, marks, path_columns, round_range
 
-_DRIFTING = Key("still drifting", [palette.GREY], "ring")
+_SPREADING = ("diffusion", "peclet")  # these are in doubt where the motion is ballistic
 
 
 class Found(NamedTuple):
@@ -31,6 +34,15 @@ class Shape(NamedTuple):
     axes: Mapping[str, Sequence[float]]
     logs: tuple[bool, bool]
     as_map: bool
+    quantity: str = "current"
+
+    def height(self, point: Point) -> Estimate:
+        """What is drawn of a point."""
+        return point.measured.get(self.quantity, UNKNOWN)
+
+    def doubts(self, point: Point) -> bool:
+        """Whether that still depends on the length of the run."""
+        return bool(point.drifting or (self.quantity in _SPREADING and point.ballistic))
 
 
 def _edges(values: Sequence[float], log: bool) -> NDArray[np.float64]:
@@ -49,6 +61,12 @@ def _axis(name: str, shape: Shape, model: str, log: bool) -> Axis:
     )
 
 
+def _name(shape: Shape) -> str:
+    return (
+        "Péclet number" if shape.quantity == "peclet" else QUANTITIES[shape.quantity].label.lower()
+    )
+
+
 def _dots(places: list[tuple[float, float, str]]) -> dict[str, Any]:
     return {name: [place[i] for place in places] for i, name in enumerate(("x", "y", "color"))}
 
@@ -57,9 +75,8 @@ def _tables(found: list[Found]) -> list[Table]:
     """A table for each point, so that every row carries its own settings."""
     tables = []
     for point, grid in found:
-        measured = {
-            name: getattr(point, name) for name in ("current", "current_error", "drift", "drifting")
-        }
+        measured = {name: getattr(point, name) for name in ("drift", "drifting", "ballistic")}
+        measured = point.estimates() | measured
         columns = {name: [value] for name, value in (point.values | measured).items()}
         tables.append(Table("sweep", columns, grid.base.with_settings(point.values)))
     return tables
@@ -73,17 +90,23 @@ def _curves(plot: Plot, shape: Shape, found: list[Found]) -> None:
     ):
         points = [f.point for f in found if not others or f.point.values[others[0]] == value]
         points.sort(key=lambda point: point.values[name])
-        lines.append(([p.values[name] for p in points], [p.current for p in points], colour))
+        lines.append(
+            ([p.values[name] for p in points], [shape.height(p)[0] for p in points], colour)
+        )
         for point in points:
-            x, y, error = point.values[name], point.current, 2 * point.current_error
-            bars.append(([x, x], [y - error, y + error], colour))
-            dots.append((x, y, colour))
-            rings += [(x, y, palette.GREY)] * point.drifting
+            x, (y, error) = point.values[name], shape.height(point)
+            if not math.isnan(y):
+                reach = 0.0 if math.isnan(error) else 2 * error
+                bars.append(([x, x], [y - reach, y + reach], colour))
+                dots.append((x, y, colour))
+                rings += [(x, y, palette.GREY)] * shape.doubts(point)
         if others:
             plot.legend.append(Key(f"{others[0]} = {as_text(value)}", [colour]))
     heights = [0.0, *(end for _, ends, _ in bars for end in ends)]
     room = 0.02 * (max(heights) - min(heights)) + 1e-3
-    plot.y = Axis("current ± 2 errors", *round_range(min(heights) - room, max(heights) + room))
+    plot.y = Axis(
+        f"{_name(shape)} ± 2 errors", *round_range(min(heights) - room, max(heights) + room)
+    )
     base = found[0].grid.base
     critical = {
         (label, at)
@@ -106,14 +129,20 @@ def _map(plot: Plot, shape: Shape, found: list[Found]) -> None:
     base = found[0].grid.base
     plot.y = _axis(y_name, shape, base.model, shape.logs[1])
     known = np.array([(xs.index(p.values[x_name]), ys.index(p.values[y_name])) for p, _ in found])
-    currents = np.array([point.current for point, _ in found])
+    heights = np.array([shape.height(point).value for point, _ in found])
     i, j = (index.ravel() for index in np.indices((len(xs), len(ys))))
     # A cell that is not measured yet borrows from the nearest that is.
     nearest = ((i[:, None] - known[:, 0]) ** 2 + (j[:, None] - known[:, 1]) ** 2).argmin(axis=1)
     x_edges, y_edges = _edges(xs, shape.logs[0]), _edges(ys, shape.logs[1])
-    reach = round_range(0, float(abs(currents).max()), margin=0)[1]
+    shown = np.isfinite(heights[nearest])
+    i, j, colours = i[shown], j[shown], heights[nearest][shown]
+    reach = round_range(0, float(abs(colours).max(initial=0)), margin=0)[1]
     plot.colour_scale = -reach, reach
-    plot.legend.append(Key("current", DIVERGING, "scale", (f"−{reach:.3g}", f"+{reach:.3g}")))
+    if shape.quantity.startswith("current") or (colours < 0).any():
+        scale, ends = DIVERGING, (f"−{reach:.3g}", f"+{reach:.3g}")
+    else:
+        scale, ends = DIVERGING[len(DIVERGING) // 2 :], ("0", f"{reach:.3g}")
+    plot.legend.append(Key(_name(shape), scale, "scale", ends))
 
     curves: dict[str, list[tuple[float, float]]] = {}
     for name, other, values in ((x_name, y_name, ys), (y_name, x_name, xs)):
@@ -129,13 +158,13 @@ def _map(plot: Plot, shape: Shape, found: list[Found]) -> None:
             "right": x_edges[i + 1],
             "bottom": y_edges[j],
             "top": y_edges[j + 1],
-            "color": currents[nearest],
+            "color": colours,
         },
         "dashed": path_columns(
             ([x for x, _ in line], [y for _, y in line], palette.GREEN) for line in curves.values()
         ),
         "rings": _dots(
-            [(p.values[x_name], p.values[y_name], "#555555") for p, _ in found if p.drifting]
+            [(p.values[x_name], p.values[y_name], "#555555") for p, _ in found if shape.doubts(p)]
         ),
     }
 
@@ -146,14 +175,21 @@ def sweep_plot(shape: Shape, found: list[Found]) -> Plot:
     blueprint = "chart" + "-logx" * shape.logs[0] + "-logy" * (shape.as_map and shape.logs[1])
     plot = Plot(
         blueprint,
-        "Current (click a point to run it live)",
+        f"{QUANTITIES[shape.quantity].label} (click a point to run it live)",
         x_axis,
         x_axis,
         {},
         lambda: _tables(found),
     )
     (_map if shape.as_map else _curves)(plot, shape, found)
-    plot.legend += [_DRIFTING] * any(point.drifting for point, _ in found)
+    points = [point for point, _ in found]
+    if any(map(shape.doubts, points)):
+        doubt = "depends on the run time" if shape.quantity in _SPREADING else "still drifting"
+        plot.legend.append(Key(doubt, [palette.GREY], "ring"))
+    if any(math.isnan(shape.height(point).value) for point in points):
+        plot.legend.append(Key("left out where it is unknown", ["transparent"], "dot"))
+    elif any(math.isnan(shape.height(point).error) for point in points):
+        plot.legend.append(Key("no bar where the error is unknown", ["transparent"], "dot"))
     return plot
 
 
@@ -167,7 +203,9 @@ def nearest_point(shape: Shape, plot: Plot, found: list[Found], x: float, y: flo
 
     def distance(item: Found) -> float:
         along, *rest = item.point.values.values()
-        up = rest[0] if shape.as_map else item.point.current
+        up = rest[0] if shape.as_map else shape.height(item.point).value
+        if math.isnan(up):
+            return math.inf
         return np.hypot(
             2 * offset(along, x, plot.x, shape.logs[0]),
             offset(up, y, plot.y, shape.as_map and shape.logs[1]),

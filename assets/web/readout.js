@@ -20,7 +20,22 @@ function write(id, text) {
   if (element.textContent !== text) element.textContent = text
 }
 
-const signed = (value, digits) => (value < 0 ? "−" : "+") + Math.abs(value).toFixed(digits)
+// A reading as words. Without a known error it gets no direction.
+function spell({current, error, margin, start, end}, noisy, tooth) {
+  if (end === start) return {way: "none", value: "–", error: ""}
+  const size = Math.abs(current), known = error != null
+  // Particles that only swing in their wells shift by a fraction of a tooth, however long one waits.
+  const floor = noisy ? tooth / 12000 : (0.5 * tooth) / Math.max(end - start, 1)
+  const clear = known && size > Math.max(margin, floor)
+  const fine = known && (noisy ? size < 10 && error < 0.01 : clear && size < 0.1)
+  const digits = size >= 100 ? 0 : !fine ? 2 : noisy && size < 0.1 && error < 0.0005 ? 4 : 3
+  return {
+    way: !clear ? "none" : current < 0 ? "left" : "right",
+    value: (current < 0 ? "−" : "+") + size.toFixed(digits),
+    error: !known ? "± unknown" : noisy ? `± ${Math.max(error, 10 ** -digits).toFixed(digits)}` : "no noise",
+  }
+}
+
 let writtenAt = -Infinity
 let announced = {text: "", at: -Infinity}
 
@@ -32,26 +47,25 @@ export function showStatus(status) {
   writtenAt = now
 
   const span = reading.end - reading.start
-  // Particles that only swing in their wells shift by a fraction of a tooth, however long one waits.
-  const floor = noisy ? 0.001 : (0.5 * parameters.L) / Math.max(span, 1)
-  const known = reading.error != null
-  const clear = known && Math.abs(reading.current) > Math.max(reading.margin, floor)
-  const way = !clear ? "none" : reading.current < 0 ? "left" : "right"
-  const digits = Math.abs(reading.current) >= 100 ? 0 : Math.abs(reading.current) < 10 && noisy && reading.error < 0.01 ? 3 : 2
-  const value = span ? signed(reading.current, digits) : "–"
-  const error = !known ? "error unknown" : `± ${Math.max(reading.error, 10 ** -digits).toFixed(digits)}`
+  const {way, value, error} = spell(reading, noisy, parameters.L)
   const method = status.method === "euler" ? `, Euler step ${status.dt}` : ""
+  const [start, end] = [reading.start.toFixed(0), reading.end.toFixed(0)]
+  const stretch = !span ? "" : !status.settled ? ", first cycles" : reading.end < time ? `, mean from ${start} to ${end}` : `, mean since ${start}`
+  const other = status.second && spell(status.second, noisy, parameters.L)
+  const second = other ? `Mass m₂: ${other.value} ${other.error}${other.way === "none" ? "" : `, ${WAYS[other.way][1]}`}` : ""
   document.getElementById("readout").dataset.way = way
   write("arrow", WAYS[way][0])
-  write("direction", span && known ? WAYS[way][1] : "")
+  write("caption", other ? "Mass m:" : "Current")
+  write("direction", span && reading.error != null ? WAYS[way][1] : "")
   write("current", value)
-  write("error", !span ? "" : noisy || !known ? error : "no noise")
-  write("clock", `t = ${time.toFixed(1)}${span ? `, mean since ${reading.start.toFixed(0)}` : ""}${method}`)
+  write("error", error)
+  write("second", second)
+  write("clock", `t = ${time.toFixed(1)}${stretch}${method}`)
   write("regime", status.theory)
 
   const settings = Object.entries(parameters).slice(1).map(([name, setting]) => `${name} ${setting}`).join(", ")
-  const state = `${playing ? "Running" : "Paused"}. The current is ${WAYS[way][1].replace("no", "in no")}.`
-  write("summary", `${status.model}. ${state} It is ${value} ${error} at time ${time.toFixed(0)}. Settings: ${settings}.`)
+  const state = `${playing ? "Running" : "Paused"}. ` + (reading.error == null ? "The current's error is unknown." : `The current is ${WAYS[way][1].replace("no", "in no")}.`)
+  write("summary", `${status.model}. ${state} It is ${value} ${error} at time ${time.toFixed(0)}. ${second && `${second}. `}Settings: ${settings}.`)
   if (state !== announced.text && (!playing || now - announced.at > 5000)) {
     announced = {text: state, at: now}
     write("announcer", state)

@@ -1,5 +1,6 @@
 """Sweeps as pandas tables."""
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
@@ -7,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from ..engine.precision import precision
 from ..engine.quantities import QUANTITIES, columns
-from ..engine.scenario import Scenario, declared
+from ..engine.scenario import RUN_SETTINGS, Scenario, declared
 from ..formats import files
-from ..formats.sheets import MAX_BYTES, Sheet, number, parse_sheet, value_of
+from ..formats.sheets import LEGACY, MAX_BYTES, Sheet, number, parse_sheet, value_of
 from ..formats.tables import csv_lines
 from ..language.errors import InputError, quoted
+from ..language.parsing import parse_number
 from ..models import MODELS
 from .sweep_rows import VERDICTS, Layout
 from .sweeps import Grid, measure_grid
@@ -35,14 +37,27 @@ def sweep_table(
     return _frame(parse_sheet(csv_lines([layout.names, *rows]).encode(), ["current"]))
 
 
-def read_sweep(path: str | PathLike[str]) -> "pandas.DataFrame":
-    """The points in a sweep's file, even one that is unfinished or that a spreadsheet has saved."""
+def read_sweep(path: str | PathLike[str], *, encoding: str | None = None) -> "pandas.DataFrame":
+    """The points in a sweep's file, even one that is unfinished or that a spreadsheet has saved.
+
+    `encoding` matters only for text of your own in a legacy code page.
+    """
     try:
         data = files.read_bytes(Path(path), MAX_BYTES)
+        if encoding:
+            data = data.decode(encoding).encode()
         known = [*_measured(), *VERDICTS, "model", "sweep", "format_version"]
         known += [item.name for model in MODELS.values() for item in declared(model)]
-        return _frame(parse_sheet(data, ["current", "current_error"], known))
-    except InputError as error:
+        sheet = parse_sheet(data, ["current"], known)
+        if sheet.encoding == LEGACY:
+            warnings.warn(
+                f"{quoted(Path(path).name)} is not UTF-8, so its text is read as {LEGACY}. The "
+                "numbers are right. If the text is not, give its code page as encoding=.",
+                stacklevel=2,
+            )
+            sheet = parse_sheet(data.decode(LEGACY, "replace").encode(), ["current"], known)
+        return _frame(sheet)
+    except (InputError, UnicodeError) as error:
         raise InputError(f"{quoted(Path(path).name)} cannot be read as a sweep. {error}") from None
 
 
@@ -75,7 +90,9 @@ def _frame(sheet: Sheet) -> "pandas.DataFrame":
     import pandas  # slow to import
 
     points = _points(sheet)
-    settings = {item.name: item for model in MODELS.values() for item in declared(model)}
+    # Only this model's: a column of the owner's may bear the name of another's parameter.
+    model = MODELS.get(points[0].get("model", "").lower())
+    settings = {item.name: item for item in (declared(model) if model else RUN_SETTINGS.values())}
 
     def column(name: str, cells: Sequence[str]) -> "pandas.Series":
         if name == "changes" or (name in settings and not settings[name].is_number):
@@ -85,8 +102,8 @@ def _frame(sheet: Sheet) -> "pandas.DataFrame":
             return pandas.Series(values, dtype="boolean")  # which can also be unknown
         if name in settings:  # "auto" and "none" stand for no number
             values = [None if value in ("auto", "none") else value for value in values]
-        real = name in _measured() or (name in settings and not settings[name].whole)
-        if real and not any(isinstance(value, str) for value in values):
+            values = [parse_number(name, x) if isinstance(x, str) else x for x in values]
+        if name in _measured() or (name in settings and not settings[name].whole):
             return pandas.Series(values, dtype=float)
         return pandas.Series(values)
 

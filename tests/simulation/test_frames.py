@@ -108,3 +108,11 @@ def test_importing_the_engine_loads_no_interface_and_no_pandas():
     loaded = subprocess.check_output([sys.executable, "-c", probe], env=ENVIRONMENT, text=True)
     slow = {"pandas", "panel", "bokeh", "holoviews", "matplotlib", "IPython", "distributed"}
     assert not slow & set(loaded.split())
+
+
+def test_text_in_a_legacy_code_page_is_not_guessed_in_silence(tmp_path):
+    path = tmp_path / "old.csv"
+    path.write_bytes("D;current;note;sweep\n0,1;-0,43;шум;s1\n".encode("cp1251"))
+    with pytest.warns(UserWarning, match="encoding="):
+        assert read_sweep(path)["current"][0] == -0.43
+    assert read_sweep(path, encoding="cp1251")["note"][0] == "шум"
