@@ -88,7 +88,6 @@ def every_size() -> None:
     show("bytes of state a particle", tracemalloc.get_traced_memory()[0] / 1e6, at_most=64)
     watcher = Watcher(ensemble)
     for time in (20, 21, 22):
-        watcher.record()
         watcher.advance_to(time)
     show("  with the live measurement", tracemalloc.get_traced_memory()[0] / 1e6, at_most=64)
     tracemalloc.stop()

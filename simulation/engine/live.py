@@ -93,7 +93,7 @@ class Watcher:
 
     def __init__(self, ensemble: Ensemble) -> None:
         self.ensemble = ensemble
-        self.window: Window | None = None
+        self._window: Window | None = None
         self._stride = -(-ensemble.scenario.particles // SAMPLE) | 1  # odd, to meet both species
         self._held: Mark | None = None
         self._trail: deque[tuple[float, float]] = deque(maxlen=_TRAIL)
@@ -101,6 +101,12 @@ class Watcher:
         self._start = self._meter.now.x[:: self._stride].copy()
         self.history = History(ensemble, self._meter.now)
         self._restart()
+
+    @property
+    def window(self) -> Window | None:
+        """What the readout is about, once time has passed."""
+        self._look()
+        return self._window
 
     @property
     def reading(self) -> Reading:
@@ -112,7 +118,7 @@ class Watcher:
         return Reading(current, error, span.start.time, span.end.time, reach)
 
     def advance_to(self, time: float) -> None:
-        """Run on, and bring the reading up to date."""
+        """Run on. A look at the particles waits until it is asked for, unless one is due."""
         ensemble = self.ensemble
         while True:
             if self._reached(self._next_change):
@@ -122,23 +128,23 @@ class Watcher:
                 beat = self._since + (time - self._since) // self._cycle * self._cycle
                 stop = min(stop, beat) if not self._reached(beat) else stop
             ensemble.advance_to(stop)
-            self._look()
+            if stop < time or self._is_look_due():
+                self._look()
             if stop == time:
                 return
 
     def change(self, **parameters: Any) -> None:
         """Set parameters, and measure afresh from here."""
+        self._look()
         self.ensemble.change(**parameters)
         self._held = None
         self._restart()
 
     def measure_from_here(self) -> None:
         """Keep the start of the measurement at the present, until `change` is next called."""
+        self._look()
         self._meter = Meter(self.ensemble, upcoming(self.ensemble))
         self._held = self._meter.now
-
-    def record(self) -> None:
-        """Nothing: the history keeps itself."""
 
     def recording(self) -> Scenario:
         """The scenario that replays this run up to now, and measures what the readout does."""
@@ -157,6 +163,7 @@ class Watcher:
 
     def snapshot(self) -> Snapshot:
         """The ensemble as of the last `advance_to`."""
+        self._look()
         ensemble, stride = self.ensemble, self._stride
         columns = {name: values.copy() for name, values in ensemble.columns(stride).items()}
         return Snapshot(
@@ -173,6 +180,18 @@ class Watcher:
 
     def _reached(self, time: float) -> bool:
         return time <= self.ensemble.time + self.ensemble.dt * 0.5001
+
+    def _on_beat(self) -> bool:
+        """Whether a whole number of cycles has passed since the last change."""
+        age = self.ensemble.time - self._since
+        return abs(math.remainder(age, self._cycle)) < self.ensemble.dt * 0.5001
+
+    def _is_look_due(self) -> bool:
+        return (
+            self._reached(min(self._next_mark, self.history.due))
+            or self.ensemble.parameters is not self._parameters
+            or (self._on_beat() if self._cycle else not self.ensemble.noisy)  # or for the fit
+        )
 
     def _restart(self) -> None:
         """Begin a new window. The last one stays on show until time has passed."""
@@ -222,12 +241,12 @@ class Watcher:
             self._plan_mark()
         start, fit = self._older
         if self._held:
-            self.window = Window(self._meter.since(self._held), None, True, self._ballistic)
+            self._window = Window(self._meter.since(self._held), None, True, self._ballistic)
         elif not self._cycle:
             slope = self._fit.slope_since(fit) if fits else None
-            self.window = Window(self._meter.since(start), slope, True, self._ballistic)
-        elif age < self._cycle or abs(math.remainder(age, self._cycle)) < self.ensemble.dt * 0.5001:
+            self._window = Window(self._meter.since(start), slope, True, self._ballistic)
+        elif age < self._cycle or self._on_beat():
             settled = start.time > self._since
-            self.window = Window(self._meter.since(start), None, settled, self._ballistic)
+            self._window = Window(self._meter.since(start), None, settled, self._ballistic)
         if self.ensemble.parameters is not self._parameters:
             self._restart()
