@@ -17,7 +17,7 @@ from ..tracks.sawtooth import Sawtooth
 
 # Steps that divide round times evenly.
 _LADDER = (10, 8, 6.25, 5, 4, 3.125, 2.5, 2, 1.6, 1.25, 1)
-_SMALLEST_STEP = 1e-6
+_SMALLEST_STEP = 1e-12
 _WORTH_A_THREAD = 200_000  # particle-steps
 # Single precision rounds by up to 6e-8 of a value, which is 0.3% of a change of this size.
 _FINEST_SINGLE = 2e-5
@@ -33,9 +33,13 @@ def default_step(model: Model, p: Values) -> float:
     return next(step for rung in _LADDER if (step := float(f"{rung}e{exponent}")) <= wanted)
 
 
+def _stepped_by(method: str) -> str:
+    return method if method == "euler" else "default"
+
+
 def is_compiled(model: Model, method: str) -> bool:
     """Whether a first step would start without a wait for the compiler."""
-    return bool(getattr(_kernels.get((model, method)), "signatures", False))
+    return bool(getattr(_kernels.get((model, _stepped_by(method))), "signatures", False))
 
 
 def _track_constants(track: Track) -> dict[str, Any]:
@@ -55,6 +59,7 @@ class Integrator:
     _building = threading.Lock()
 
     def __init__(self, model: Model, p: Values, method: str, dt: float | None) -> None:
+        method = _stepped_by(method)
         stepping, shortcut = model.stepping, model.stepping.shortcut
         self.dt = dt or default_step(model, p)
         self.noises = stepping.noises(p)
@@ -69,19 +74,22 @@ class Integrator:
             **stepping.derive(p, self.dt),
             "h": self.dt,
         }
+        uniform = int(numbers.get("jumps", 0))
+        self._draws = self.noises - uniform, uniform
         constants = {
-            **{name: float(value) for name, value in numbers.items()},
             **_track_constants(track_of(p)),
+            **{name: float(value) for name, value in numbers.items()},
             "table": np.ascontiguousarray(stepping.table(p)),
         }
         self._constants = tuple(constants.values())
         with self._building:
             if (model, method) not in _kernels:
                 step = stepping.euler if method == "euler" else stepping.step
-                quick_step = shortcut.step if shortcut and method != "euler" else None
+                quick = shortcut.step if shortcut and method != "euler" else ()
+                stages = quick if isinstance(quick, tuple) else (quick,)
                 shape = len(model.fields), stepping.channels
                 _kernels[model, method] = build_kernel(
-                    step, quick_step, list(constants), *shape, stepping.identity
+                    step, stages, list(constants), *shape, stepping.identity
                 )
         self._kernel = _kernels[model, method]
 
@@ -97,20 +105,22 @@ class Integrator:
         times: NDArray[np.float64],
         steps_before: int,
         threads: int,
+        particles: int = 0,
     ) -> None:
         """Take the steps that begin at `times`, on the state, periods and generators in place."""
         blocks = arrays[0].shape[1] // BLOCK
-        parts = max(1, min(threads, blocks, blocks * BLOCK * len(times) // _WORTH_A_THREAD))
-        shared = self._constants, times, self.drive(times), self.noises, self._quick, steps_before
+        particles = particles or blocks * BLOCK
+        parts = max(1, min(threads, blocks, particles * len(times) // _WORTH_A_THREAD))
+        shared = self._constants, times, self.drive(times), self._draws, self._quick, steps_before
         run_together(
             [
                 partial(
                     self._kernel,
-                    *arrays,
+                    arrays,
                     make_scratch(arrays[0], self._model.stepping.channels),
                     *shared,
-                    blocks * part // parts,
-                    blocks * (part + 1) // parts,
+                    BLOCK * (blocks * part // parts),
+                    min(BLOCK * (blocks * (part + 1) // parts), particles),
                 )
                 for part in range(parts)
             ]

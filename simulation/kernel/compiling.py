@@ -9,27 +9,31 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.compiler import Compiler
+
+from .pipeline import Merged
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime nothing can be allocated, and no reference counts are kept. They are
 # atomic operations on arrays that the threads share, which makes the threads wait for each other.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
-_OPERATORS = Path(__file__).with_name("lanes.py")  # which no function names, though all use them
+_UNNAMED = ("lanes.py", "pipeline.py")  # no function names what is in these, though all use them
 
 
 def inline(function: Function) -> Function:
     """Compile a function of vectors, to be merged into the kernel that calls it."""
     options: Any = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+    return cast(Function, numba.njit(pipeline_class=Merged, **options, **_OPTIONS)(function))
 
 
-def compiled(function: Function, cache: bool = True) -> Function:
+def compiled(function: Function, cache: bool = True, pipeline: Any = Compiler) -> Function:
     """Compile a serial function that releases the GIL, cached on disk where a folder allows it."""
+    options: Any = {"nogil": True, "pipeline_class": pipeline, **_OPTIONS}
     try:
-        return cast(Function, numba.njit(nogil=True, cache=cache, **_OPTIONS)(function))
+        return cast(Function, numba.njit(cache=cache, **options)(function))
     except RuntimeError:  # numba found no writable folder
-        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+        return cast(Function, numba.njit(**options)(function))
 
 
 def fingerprint(function: Any, *words: str) -> str:
@@ -63,5 +67,6 @@ def fingerprint(function: Any, *words: str) -> str:
             add(thing._defn, names)
 
     add(function, {})
-    digest.update(_OPERATORS.read_bytes())
+    for name in _UNNAMED:
+        digest.update(Path(__file__).with_name(name).read_bytes())
     return digest.hexdigest()[:16]

@@ -1,4 +1,4 @@
-"""Thirty-two particles as one number.
+"""Several particles as one number.
 
 These numba types are LLVM vectors, so a step written with ordinary operators always runs on
 vector instructions: LLVM splits each vector to fit whichever processor it compiles for. Python
@@ -12,7 +12,8 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
+from numba.core.codegen import get_host_cpu_features
 from numba.core.typeconv import Conversion
 from numba.extending import (
     intrinsic,
@@ -23,7 +24,11 @@ from numba.extending import (
     type_callable,
 )
 
-WIDTH = 32  # two AVX-512 registers, so that one works while the other waits
+WIDEST = 32
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+# With AVX-512 two registers, so that one works while the other waits. Other processors have too
+# few registers for that.
+WIDTH = WIDEST if "+avx512f" in _FEATURES else 8
 
 # The vectors exist in compiled code only, so these names inform the reader, not the type checker.
 Floats: TypeAlias = Any
@@ -190,11 +195,11 @@ def _float_bits(builder: Any, value: Any) -> Any:
 
 
 def _as_integer(builder: Any, mask: Any) -> Any:
-    return builder.bitcast(mask, ir.IntType(WIDTH))
+    return builder.zext(builder.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(64))
 
 
 def _any_set(builder: Any, mask: Any) -> Any:
-    return builder.icmp_unsigned("!=", _as_integer(builder, mask), ir.IntType(WIDTH)(0))
+    return builder.icmp_unsigned("!=", _as_integer(builder, mask), ir.IntType(64)(0))
 
 
 _unary(FLOATS, FLOATS, lambda builder, value: builder.fneg(value), operator.neg)
@@ -207,7 +212,7 @@ bits_of = _unary(FLOATS, WORDS, _float_bits)  # always those of single precision
 from_bits = _unary(WORDS, FLOATS, _conversion("bitcast", FLOATS))
 single = _unary(FLOATS, FLOATS, _narrow, wide_result=FLOATS)
 any_lane = _unary(MASK, types.boolean, _any_set)
-lane_bits = _unary(MASK, types.uint32, _as_integer)
+lane_bits = _unary(MASK, types.int64, _as_integer)
 
 
 @intrinsic
@@ -234,81 +239,3 @@ def where_each(_typing: Any, mask: Any, if_true: Any, if_false: Any) -> Any:
         return context.make_tuple(builder, if_true, [builder.select(args[0], *p) for p in pairs])
 
     return if_true(mask, if_true, if_false), lower
-
-
-def _address(context: Any, builder: Any, kind: Any, array: Any, row: Any, column: Any) -> Any:
-    view = context.make_array(kind)(context, builder, array)
-    pointer = cgutils.get_item_pointer(context, builder, kind, view, [row, column])
-    return builder.bitcast(pointer, _LLVM[Vector(kind.dtype)].as_pointer())
-
-
-@intrinsic
-def load(_typing: Any, array: Any, row: Any, column: Any) -> Any:
-    """Read `array[row, column : column + WIDTH]`."""
-
-    def lower(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, array, *args), align=4)
-
-    return Vector(array.dtype)(array, types.intp, types.intp), lower
-
-
-@intrinsic
-def store(_typing: Any, array: Any, row: Any, column: Any, value: Any) -> Any:
-    """Write `array[row, column : column + WIDTH]`."""
-
-    def lower(context: Any, builder: Any, _signature: Any, args: Any) -> None:
-        builder.store(args[3], _address(context, builder, array, *args[:3]), align=4)
-
-    return types.none(array, types.intp, types.intp, Vector(array.dtype)), lower
-
-
-@intrinsic
-def load_rows(_typing: Any, array: Any, rows: Any, column: Any) -> Any:
-    """Read one vector from each of a tuple of rows."""
-    result = types.Tuple([Vector(array.dtype)] * len(rows))
-
-    def lower(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        values = [
-            builder.load(_address(context, builder, array, args[0], row, args[2]), align=4)
-            for row in cgutils.unpack_tuple(builder, args[1], len(rows))
-        ]
-        return context.make_tuple(builder, result, values)
-
-    return result(array, rows, types.intp), lower
-
-
-@intrinsic
-def store_rows(_typing: Any, array: Any, rows: Any, column: Any, values: Any) -> Any:
-    """Write one vector to each of a tuple of rows."""
-
-    def lower(context: Any, builder: Any, _signature: Any, args: Any) -> None:
-        indices, vectors = (cgutils.unpack_tuple(builder, args[i], len(rows)) for i in (1, 3))
-        for row, vector in zip(indices, vectors, strict=True):
-            builder.store(vector, _address(context, builder, array, args[0], row, args[2]), align=4)
-
-    return types.none(
-        array, rows, types.intp, types.Tuple([Vector(array.dtype)] * len(rows))
-    ), lower
-
-
-@intrinsic
-def look_up(_typing: Any, table: Any, rows: Any) -> Any:
-    """Both columns of a table of floats, at a row for each lane. The rows must exist."""
-    result = types.UniTuple(FLOATS, 2)
-
-    def lower(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        # Plain loads of pairs: a processor's gather instruction is often slower.
-        word, pair = ir.IntType(32), ir.IntType(64)
-        data = context.make_array(table)(context, builder, args[0]).data
-        data = builder.bitcast(data, pair.as_pointer())
-        pairs = ir.Constant(ir.VectorType(pair, WIDTH), ir.Undefined)
-        for lane in map(word, range(WIDTH)):
-            row = builder.zext(builder.extract_element(args[1], lane), pair)
-            entry = builder.load(builder.gep(data, [row]), align=4)
-            pairs = builder.insert_element(pairs, entry, lane)
-        both = builder.bitcast(pairs, ir.VectorType(ir.FloatType(), 2 * WIDTH))
-        picks = (ir.Constant(_LLVM[WORDS], list(range(at, 2 * WIDTH, 2))) for at in (0, 1))
-        columns = [builder.shuffle_vector(both, both, pick) for pick in picks]
-        return context.make_tuple(builder, result, columns)
-
-    return result(table, rows), lower

@@ -10,20 +10,11 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from .compiling import compiled, fingerprint, inline
-from .lanes import (
-    WIDTH,
-    Floats,
-    Mask,
-    lane_bits,
-    load,
-    load_rows,
-    store,
-    store_rows,
-    where,
-    where_each,
-)
-from .motion import Position
-from .noise import fill_normal
+from .lanes import WIDTH, Floats, lane_bits, where
+from .memory import copy_column, load, load_rows, store, store_rows, take_bits
+from .motion import Constants, Position
+from .noise import fill_noise
+from .pipeline import Lean
 
 BLOCK = 512  # particles that stay in the first-level cache for all the steps of one call
 _FLUSH_EVERY = 32
@@ -37,154 +28,168 @@ class Forcing(NamedTuple):
 
     drive: float  # the model's function of time
     time: float  # at which the step begins
-    noise: tuple[Floats, ...]  # for each channel, numbers of mean 0 and variance 1
+    noise: tuple[Floats, ...]  # for each channel, numbers with the low moments of a standard normal
 
 
 class Batch(NamedTuple):
-    """Particles from column `start` of `state` and `periods`, with their noise from column 0."""
+    """`count` particles from column `start`. Row 0 of `state` is the phase."""
 
-    state: NDArray[np.float32]
+    state: NDArray[Any]
     periods: NDArray[np.int32]
-    noise: NDArray[np.float32]
-    rows: int
-    channels: int
     start: int
+    noise: NDArray[np.float32]  # from column 0
+    count: int
 
 
 def aligned_zeros(rows: int, columns: int, dtype: Any) -> NDArray[Any]:
     """An array whose vectors do not straddle cache lines."""
-    flat = np.zeros(rows * columns + WIDTH, dtype)
+    flat = np.zeros(rows * columns + 16, dtype)
     skip = -flat.ctypes.data % 64 // flat.itemsize
     return flat[skip : skip + rows * columns].reshape(rows, columns)
 
 
 def make_scratch(state: NDArray[Any], channels: int) -> tuple[NDArray[Any], ...]:
-    """One thread's working memory: noise, spare state, and whole numbers."""
+    """One thread's working memory, in the order in which `_advance` names it."""
+    columns = BLOCK + 32  # rows a power of two apart would crowd each other out of the cache
     return (
-        aligned_zeros(2 * channels, BLOCK, np.float32),
-        aligned_zeros(len(state), BLOCK, state.dtype),
-        aligned_zeros(3, BLOCK, np.int32),
+        aligned_zeros(channels, columns, np.float32),
+        aligned_zeros(len(state), columns, state.dtype),
+        np.zeros(BLOCK // 8, np.uint8).view(f"u{WIDTH // 8}"),
+        np.zeros(BLOCK, np.intp),
+        aligned_zeros(len(state), columns, state.dtype),
+        aligned_zeros(1, columns, np.int32),
+        aligned_zeros(channels, columns, np.float32),
     )
 
 
-@inline
-def _flush(state: NDArray[np.float32], start: int) -> None:
-    """Round dying values to zero before they become subnormal, where arithmetic crawls."""
-    for row in range(state.shape[0]):
-        for column in range(start, start + BLOCK, WIDTH):
-            value = load(state, row, column)
-            store(state, row, column, where(abs(value) < _NEGLIGIBLE, 0.0, value))
-
-
-# `build_kernel` gives each model a copy of `_advance` in which these are its own.
+# `build_kernel` gives each model copies of the next functions, in which these are its own.
 _step: Any = None
 _quick_step: Any = None
 _Constants: Any = None
+_ROWS: tuple[int, ...] = ()
 _FIELD_ROWS: tuple[int, ...] = ()
 _NOISE_ROWS: tuple[int, ...] = ()
+_HAS_QUICK = False
+_IS_FIRST = False
 
 
 @inline
-def _no_quick_step(p: Any, forcing: Forcing, *state: Any) -> tuple[Mask, Any]:
-    return forcing.noise[0] > 0.0, state
+def _next_pass(*_: Any) -> None:
+    """Nothing follows the last stage of a quick step."""
 
 
-@inline
-def _read(batch: Batch, rows: Any, now: tuple[float, float], lane: int) -> tuple[Any, ...]:
-    """The arguments of a step, after the constants, for one vector of a batch."""
-    at = batch.start + lane
-    forcing = Forcing(now[0], now[1], load_rows(batch.noise, rows[1], lane))
-    x = Position(load(batch.state, 0, at), load(batch.periods, 0, at))
-    return (forcing, x) + load_rows(batch.state, rows[0], at)  # noqa: RUF005 - numba needs the +
+def _full_pass(p: Constants, drive: float, time: float, batch: Batch) -> None:
+    state, periods, start, noise, count = batch
+    lane = 0
+    while lane < count:
+        at = start + lane
+        forcing = Forcing(drive, time, load_rows(noise, _NOISE_ROWS, lane))
+        x = Position(load(state, 0, at), load(periods, 0, at))
+        after = _step(p, forcing, x, *load_rows(state, _FIELD_ROWS, at))
+        store(state, 0, at, after[0].phase)
+        store(periods, 0, at, after[0].periods)
+        store_rows(state, _FIELD_ROWS, at, after[1:])
+        lane += WIDTH
 
 
-@inline
-def _gather(block: Batch, doubts: NDArray[np.uint32], lanes: NDArray[Any], spare: Batch) -> int:
-    """Copy the doubted particles next to each other, note their lanes, and count them."""
-    count = 0
-    for word in range(0, len(doubts), 2):
-        bits = np.uint64(doubts[word]) | np.uint64(doubts[word + 1]) << np.uint64(WIDTH)
-        while bits:
-            lanes[count] = word * WIDTH + trailing_zeros(bits)
-            bits &= bits - np.uint64(1)
-            count += 1
-    for slot in range(np.uint64(count)):
-        lane = lanes[slot]
-        at = np.uint64(block.start) + lane
-        for row in range(block.rows):
-            spare.state[row, slot] = block.state[row, at]
-        spare.periods[0, slot] = block.periods[0, at]
-        for row in range(block.channels):
-            spare.noise[row, slot] = block.noise[row, lane]
-    return count
-
-
-@inline
-def _scatter(spare: Batch, lanes: NDArray[Any], count: int, block: Batch) -> None:
-    """Put gathered particles back, and clear their slots, lest stale state slow a later step."""
-    for slot in range(np.uint64(count)):
-        at = np.uint64(block.start) + lanes[slot]
-        for row in range(block.rows):
-            block.state[row, at] = spare.state[row, slot]
-        block.periods[0, at] = spare.periods[0, slot]
-    for lane in range(0, count, WIDTH):
-        for row in range(block.rows):
-            store(spare.state, row, lane, 0.0 * load(spare.noise, 0, lane))
+def _quick_pass(
+    p: Constants, drive: float, time: float, batch: Batch, kept: NDArray[Any], doubts: NDArray[Any]
+) -> None:
+    """One stage of the quick step, then the rest. Note for whom they fail, and keep the start."""
+    state, periods, start, noise, count = batch
+    lane = 0
+    while lane < count:
+        at = start + lane
+        forcing = Forcing(drive, time, load_rows(noise, _NOISE_ROWS, lane))
+        before = load_rows(state, _ROWS, at)
+        if _IS_FIRST:
+            store_rows(kept, _ROWS, lane, before)
+        x = Position(before[0], load(periods, 0, at))
+        doubt, after = _quick_step(p, forcing, x, *before[1:])
+        doubts[np.uint64(lane) // np.uint64(WIDTH)] |= lane_bits(doubt)
+        store(state, 0, at, after[0].phase)
+        store_rows(state, _FIELD_ROWS, at, after[1:])
+        lane += WIDTH
+    _next_pass(p, drive, time, batch, kept, doubts)
 
 
 def _advance(
-    state: NDArray[np.float32],
-    periods: NDArray[np.int32],
-    generators: NDArray[np.int32],
+    arrays: tuple[NDArray[Any], NDArray[np.int32], NDArray[np.int32]],
     scratch: tuple[NDArray[Any], ...],
     constants: tuple[Any, ...],
     times: NDArray[np.float64],
     drive: NDArray[np.float32],
-    noises: int,
+    draws: tuple[int, int],
     quick: bool,
     steps_before: int,
-    first_block: int,
-    end_block: int,
+    first: int,
+    end: int,
 ) -> None:
-    """Take one step for each entry of `drive`. Row 0 of `state` is the phase.
+    """Take a step at each of `times`, for the particles from `first` to `end`, block by block.
 
     With `quick`, a block first takes the model's branch-free quick step. The few particles for
-    which that fails keep their state, are gathered into a vector, and take the full step there.
+    which that fails are gathered, as they were before it, and take the full step side by side.
     """
     p = _Constants(*constants)
-    rows, channels, layout = 1 + len(_FIELD_ROWS), len(_NOISE_ROWS), (_FIELD_ROWS, _NOISE_ROWS)
-    floats, spare_state, whole = scratch
-    noise = floats[:channels]
-    spare = Batch(spare_state, whole[:1], floats[channels:], rows, channels, 0)
-    doubts, lanes = whole[1, : BLOCK // WIDTH].view(np.uint32), whole[2].view(np.uint32)
-    for number in range(first_block, end_block):
-        block = Batch(state, periods, noise, rows, channels, number * BLOCK)
-        for index in range(len(drive)):
-            fill_normal(noise, noises, generators, number)
-            batch, count, now = block, BLOCK, (drive[index], times[index])
-            if quick:
-                for lane in range(0, BLOCK, WIDTH):
-                    before = _read(block, layout, now, lane)
-                    doubt, after = _quick_step(p, *before)
-                    doubts[lane // WIDTH] = lane_bits(doubt)
-                    at = block.start + lane
-                    store(state, 0, at, where(doubt, before[1].phase, after[0].phase))
-                    store_rows(state, _FIELD_ROWS, at, where_each(doubt, before[2:], after[1:]))
-                batch, count = spare, _gather(block, doubts, lanes, spare)
-            for lane in range(0, count, WIDTH):
-                after = _step(p, *_read(batch, layout, now, lane))
-                store(batch.state, 0, batch.start + lane, after[0].phase)
-                store(batch.periods, 0, batch.start + lane, after[0].periods)
-                store_rows(batch.state, _FIELD_ROWS, batch.start + lane, after[1:])
-            if quick:
-                _scatter(spare, lanes, count, block)
+    straight, curved = _Constants(0.0, *constants[1:]), _Constants(1.0, *constants[1:])
+    state, periods, generators = arrays
+    noise, kept, doubts, lanes, spare, spare_periods, spare_noise = scratch
+    for start in range(first, end, BLOCK):
+        block = Batch(state, periods, start, noise, min(BLOCK, end - start))
+        for index in range(len(times)):
+            push, time = drive[index], times[index]
+            fill_noise(noise, draws, block.count, generators, start // BLOCK)
+            if not (_HAS_QUICK and quick):
+                batch = block
+            else:
+                if p.curved:  # two copies of the loop, so that neither asks
+                    _quick_pass(curved, push, time, block, kept, doubts)
+                else:
+                    _quick_pass(straight, push, time, block, kept, doubts)
+                count = _list_lanes(doubts, lanes)
+                for slot in range(count):
+                    lane = lanes[np.uint64(slot)]
+                    copy_column(_ROWS, kept, lane, spare, slot)
+                    copy_column((0,), periods, start + lane, spare_periods, slot)
+                    copy_column(_NOISE_ROWS, noise, lane, spare_noise, slot)
+                batch = Batch(spare, spare_periods, 0, spare_noise, count)
+            _full_pass(p, push, time, batch)
+            if _HAS_QUICK and quick:
+                for slot in range(batch.count):
+                    at = start + lanes[np.uint64(slot)]
+                    copy_column(_ROWS, spare, slot, state, at)
+                    copy_column((0,), spare_periods, slot, periods, at)
+                _flush(spare, 0, batch.count, np.inf)
             if (steps_before + index) % _FLUSH_EVERY == 0:
-                _flush(state, block.start)
+                _flush(state, start, block.count, _NEGLIGIBLE)
+
+
+@inline
+def _flush(state: NDArray[Any], start: int, count: int, below: float) -> None:
+    """Round small values to zero."""
+    for row in range(len(state)):
+        column = start
+        while column < start + count:
+            value = load(state, row, column)
+            store(state, row, column, where(abs(value) < below, 0.0, value))
+            column += WIDTH
+
+
+@inline
+def _list_lanes(doubts: NDArray[Any], lanes: NDArray[np.intp]) -> int:
+    count = 0
+    for word in range(BLOCK // 64):
+        bits = take_bits(doubts, word)
+        while bits:
+            lanes[np.uint64(count)] = word * 64 + trailing_zeros(bits)
+            bits &= bits - 1
+            count += 1
+    return count
 
 
 def build_kernel(
     step: Any,
-    quick_step: Any,
+    stages: Sequence[Any],
     constant_names: Sequence[str],
     fields: int,
     channels: int,
@@ -193,12 +198,20 @@ def build_kernel(
     """The loop around one model's step; it compiles, or loads from the cache, on first call."""
     own = {
         "_step": step,
-        "_quick_step": quick_step or _no_quick_step,
+        "_HAS_QUICK": bool(stages),
         "_Constants": namedtuple("Constants", constant_names),
+        "_ROWS": tuple(range(fields + 1)),
         "_FIELD_ROWS": tuple(range(1, fields + 1)),
         "_NOISE_ROWS": tuple(range(channels)),
     }
-    kernel = types.FunctionType(_advance.__code__, globals() | own)
+    names = globals() | own
+    quick_pass = _next_pass
+    for number, stage in reversed(list(enumerate(stages))):
+        chained = {"_quick_step": stage, "_next_pass": quick_pass, "_IS_FIRST": number == 0}
+        quick_pass = inline(types.FunctionType(_quick_pass.__code__, names | chained))
+    names["_quick_pass"] = quick_pass
+    names["_full_pass"] = inline(types.FunctionType(_full_pass.__code__, names))
+    kernel = types.FunctionType(_advance.__code__, names)
     digest = fingerprint(kernel, identity, *constant_names)
     kernel.__name__ = kernel.__qualname__ = f"{step.__name__}_{digest}"  # names the cache file
-    return compiled(kernel)
+    return compiled(kernel, pipeline=Lean)

@@ -3,7 +3,8 @@
 from typing import Any, NamedTuple, TypeAlias
 
 from .compiling import inline
-from .lanes import Floats, Mask, Words, any_lane, floor, look_up, single, sqrt, to_words, where
+from .lanes import Floats, Mask, Words, any_lane, floor, single, sqrt, to_words, where
+from .memory import look_up
 
 # A named tuple: the model's numeric parameters, what it derives from them, its `table`, the step
 # `h`, and the track. That is `forces` if `curved`, or else `peak`, `rising_force`, `falling_force`.

@@ -1,91 +1,82 @@
-"""Gaussian noise: a vector of xoshiro128++ generators, through Box-Muller."""
+"""Random numbers: a vector of xoshiro128++ generators, and the kicks made from their bytes.
 
-import math
+A step of weak order two needs kicks with a Gaussian's first five moments, and no more. Those take
+one random byte each. Tails far from the mean arise from many kicks in a row, as they do in nature.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .compiling import inline
-from .lanes import WIDTH, Floats, Words, bits_of, from_bits, load, sqrt, store, to_floats
+from .lanes import WIDEST, WIDTH, Floats, Words, to_floats
+from .memory import load_rows, store, store_rows
 
 Generator = tuple[Words, Words, Words, Words]
 
-_MANTISSA_BITS = 23
-_SQRT_HALF_BITS = int(np.float32(math.sqrt(0.5)).view(np.int32))
+_WORDS = (0, 1, 2, 3)
+_MIDDLE = 127.5  # of a byte's values
 
 
-def _fit(function: object, low: float, high: float, degree: int) -> tuple[float, ...]:
-    """Coefficients, lowest first, of the polynomial through a function's Chebyshev points."""
-    series = np.polynomial.Chebyshev.interpolate(function, degree, [low, high])  # type: ignore[call-overload]
-    return tuple(float(c) for c in series.convert(kind=np.polynomial.Polynomial).coef)
+def _kick_shape() -> tuple[float, float]:
+    """The a and b for which u (a + b u^8) has variance 1 and fourth moment 3, over all bytes."""
+    u = np.arange(256) / _MIDDLE - 1
+    low, high = 0.0, 4.0
+    for _ in range(50):
+        kicks = u * (1 + (ratio := (low + high) / 2) * u**8)
+        light_tails = np.mean(kicks**4) < 3 * np.mean(kicks**2) ** 2
+        low, high = (ratio, high) if light_tails else (low, ratio)
+    return 1 / float(kicks.std()) / _MIDDLE, ratio / float(kicks.std()) / _MIDDLE**9
 
 
-# Each is within 2e-6 of its function.
-_LOG = _fit(lambda y: -2 * np.log1p(y) / y, math.sqrt(0.5) - 1, math.sqrt(2) - 1, 6)
-_SIN = _fit(lambda y: np.sin(np.sqrt(y)) / np.sqrt(y), 0, (math.pi / 2) ** 2, 3)
-_COS = _fit(lambda y: np.cos(np.sqrt(y)), 0, (math.pi / 2) ** 2, 4)
+_CORE, _TAIL = _kick_shape()
 
 
 def seed_generators(seed: np.random.SeedSequence, blocks: int) -> NDArray[np.int32]:
     """One vector of generators for each block; a block's stream does not depend on `blocks`."""
-    words = np.random.PCG64(seed).random_raw(blocks * WIDTH * 2).view(np.int32)
-    return np.ascontiguousarray(words.reshape(blocks * WIDTH, 4).T)
+    words = np.random.PCG64(seed).random_raw(blocks * WIDEST * 2).view(np.int32)
+    return np.ascontiguousarray(words.reshape(blocks * WIDEST, 4).T)
 
 
 @inline
-def _rotate(word: Words, bits: int) -> Words:
-    return (word << bits) | (word >> (32 - bits))
+def _next_word(generators: NDArray[np.int32], block: int) -> Words:
+    a, b, c, d = load_rows(generators, _WORDS, block * WIDEST)
+    total, c, d = a + d, c ^ a, d ^ b
+    store_rows(generators, _WORDS, block * WIDEST, (a ^ d, b ^ c, c ^ (b << 9), d << 11 | d >> 21))
+    return (total << 7 | total >> 25) + a
 
 
 @inline
-def _next_word(generator: Generator) -> tuple[Words, Generator]:
-    a, b, c, d = generator
-    word = _rotate(a + d, 7) + a
-    c ^= a
-    d ^= b
-    return word, (a ^ d, b ^ c, c ^ (b << 9), _rotate(d, 11))
+def _kick(word: Words) -> Floats:
+    """From the lowest byte."""
+    u = to_floats(word & 255) - _MIDDLE
+    square = u * u
+    fourth = square * square
+    return u * (_CORE + _TAIL * (fourth * fourth))
 
 
 @inline
-def _radius(word: Words) -> Floats:
-    """sqrt(-2 ln u) for u uniform in (0, 1]; 31 bits of u reach 6.6 standard deviations."""
-    bits = bits_of(to_floats((word >> 1) | 1))
-    exponent = (bits - _SQRT_HALF_BITS) >> _MANTISSA_BITS
-    y = from_bits(bits - (exponent << _MANTISSA_BITS)) - 1.0
-    c = _LOG
-    series = c[0] + y * (c[1] + y * (c[2] + y * (c[3] + y * (c[4] + y * (c[5] + y * c[6])))))
-    return sqrt(abs(y * series + to_floats(31 - exponent) * math.log(4.0)))
-
-
-@inline
-def _direction(word: Words) -> tuple[Floats, Floats]:
-    """A uniform point on the unit circle: an angle on its right half, mirrored by the last bit."""
-    angle = to_floats(word) * (math.pi / 2.0**32)
-    y = angle * angle
-    sine = angle * (_SIN[0] + y * (_SIN[1] + y * (_SIN[2] + y * _SIN[3])))
-    cosine = _COS[0] + y * (_COS[1] + y * (_COS[2] + y * (_COS[3] + y * _COS[4])))
-    return from_bits(bits_of(cosine) ^ (word << 31)), sine
-
-
-@inline
-def fill_normal(
-    out: NDArray[np.float32], rows: int, generators: NDArray[np.int32], block: int
+def fill_noise(
+    out: NDArray[np.float32],
+    draws: tuple[int, int],
+    count: int,
+    generators: NDArray[np.int32],
+    block: int,
 ) -> None:
-    """Fill the first rows of `out` with standard normal numbers from one block's generators."""
-    at = block * WIDTH
-    generator = (
-        load(generators, 0, at),
-        load(generators, 1, at),
-        load(generators, 2, at),
-        load(generators, 3, at),
-    )
-    for row in range(rows):
-        for column in range(0, out.shape[1], 2 * WIDTH):
-            first, generator = _next_word(generator)
-            second, generator = _next_word(generator)
-            radius = _radius(first)
-            cosine, sine = _direction(second)
-            store(out, row, column, radius * cosine)
-            store(out, row, column + WIDTH, radius * sine)
-    for row in range(4):
-        store(generators, row, at, generator[row])
+    """Fill at least `count` columns of the first rows, from one block's generators.
+
+    `draws` says how many rows get kicks, and how many after them get uniform numbers from 0 to 1,
+    which resolve chances down to 5e-10.
+    """
+    for row in range(draws[0] + draws[1]):
+        column = 0
+        while column < count:
+            word = _next_word(generators, block)
+            if row < draws[0]:
+                store(out, row, column, _kick(word))
+                store(out, row, column + WIDTH, _kick(word >> 8))
+                store(out, row, column + 2 * WIDTH, _kick(word >> 16))
+                store(out, row, column + 3 * WIDTH, _kick(word >> 24))
+                column += 4 * WIDTH
+            else:
+                store(out, row, column, to_floats(word >> 1) * 2.0**-31)
+                column += WIDTH

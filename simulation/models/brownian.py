@@ -1,7 +1,6 @@
 """What the overdamped ratchets share: their step, and the drives that keep them moving."""
 
 import math
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -85,7 +84,7 @@ def random_drive_constants(p: Values, h: float) -> dict[str, float]:
         "smooth": float(p["drive"] == "ou"),
         "forgotten": forgotten,
         "renewed": math.sqrt(forgotten * (2 - forgotten)),
-        "flip_below": NormalDist().inv_cdf(forgotten / 2),
+        "jumps": float(p["drive"] in ("random", "dichotomous")),
     }
 
 
@@ -94,4 +93,4 @@ def next_drive(z: Floats, forcing: Forcing, p: Constants) -> Floats:
     """z one step later: an Ornstein-Uhlenbeck process, or a sign that flips at random."""
     if p.smooth:
         return z + (p.renewed * forcing.noise[1] - p.forgotten * z)
-    return where((z > 0.0) ^ (forcing.noise[1] < p.flip_below), 1.0, -1.0)
+    return where((z > 0.0) ^ (forcing.noise[1] < 0.5 * p.forgotten), 1.0, -1.0)

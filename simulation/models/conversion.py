@@ -13,7 +13,7 @@ EFFICIENCY = Parameter("eta", "η", "Conversion efficiency", 1.0, 0, 1)
 
 # A step is stiff if the velocity grows by more than this exponent, or the exponent itself moves
 # by more than the second figure within half of the step.
-_STIFF_GROWTH = 0.5
+STIFF_GROWTH = 0.5
 _STIFF_CHANGE = 0.06
 
 
@@ -44,10 +44,15 @@ def growth(e: Floats, p: Constants) -> Floats:
 
 
 @inline
+def is_sudden(e: Floats, e_half: Floats, p: Constants) -> Mask:
+    """Whose depot changes too much in half a step."""
+    return abs(e_half - e) > _STIFF_CHANGE / (p.eta * p.d2 * p.h / p.m)
+
+
+@inline
 def is_stiff(e: Floats, e_half: Floats, p: Constants) -> Mask:
     """Which particles convert too fast for an ordinary step."""
-    change = _STIFF_CHANGE / (p.eta * p.d2 * p.h / p.m)
-    return (growth(e_half, p) > _STIFF_GROWTH) | (abs(e_half - e) > change)
+    return (growth(e_half, p) > STIFF_GROWTH) | is_sudden(e, e_half, p)
 
 
 @inline

@@ -11,7 +11,16 @@ from ..language import parameters as shared
 from ..language.parameters import Parameter, Values
 from ..tracks import SHAPE
 from . import conversion
-from .conversion import convert, drain, growth, is_stiff, relax, relax_gently
+from .conversion import (
+    STIFF_GROWTH,
+    convert,
+    drain,
+    growth,
+    is_stiff,
+    is_sudden,
+    relax,
+    relax_gently,
+)
 from .fokker_planck import Kinetic, Store
 from .inertia import (
     START,
@@ -67,17 +76,25 @@ def step(p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats) -> P
     return x_next, v_next, e_next
 
 
+# The stages of `step` for uniform uptake, no kink and no stiffness.
+
+
 @inline
-def quick_step(
+def _quick_depot(
     p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats
 ) -> tuple[Mask, Particle]:
-    """`step` for uniform uptake, no kink and no stiffness."""
-    first_drain = drain(v * v, p.h / 2, p)
-    e_half = relax_gently(e, p.q0, first_drain, p.h / 2, p)
-    crosses, x, v = coast(x, v, growth(e_half, p), push(p, forcing), p)
-    second_drain = drain(v * v, p.h / 2, p)
-    doubt = crosses | is_stiff(e, e_half, p) | (max(first_drain, second_drain) > 1.0)
-    return doubt, (x, v, relax_gently(e_half, p.q0, second_drain, p.h / 2, p))
+    rate = drain(v * v, p.h / 2, p)
+    e_next = relax_gently(e, p.q0, rate, p.h / 2, p)
+    return (rate > 1.0) | is_sudden(e, e_next, p), (x, v, e_next)
+
+
+@inline
+def _quick_motion(
+    p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats
+) -> tuple[Mask, Particle]:
+    exponent = growth(e, p)
+    crosses, x, v = coast(x, v, exponent, push(p, forcing), p)
+    return crosses | (exponent > STIFF_GROWTH), (x, v, e)
 
 
 @inline
@@ -167,7 +184,7 @@ MODEL = Model(
         accurate_step=_accurate_step,
         stable_step=friction_step,
         finest_change=_finest_change,
-        shortcut=Shortcut(quick_step, _quick_holds),
+        shortcut=Shortcut((_quick_depot, _quick_motion, _quick_depot), _quick_holds),
         euler=euler_step,
     ),
     depot=Depot(equivalent=lambda p: p, budget=_budget),

@@ -235,5 +235,5 @@ def test_vectorised_and_correct_on_older_processors(name, features, tmp_path):
     printed = subprocess.check_output([sys.executable, "-c", PROBE], env=ENVIRONMENT | target)
     current, error, packed, widest, wide = json.loads(printed)
     assert current == pytest.approx(-0.4302, abs=4 * np.hypot(error, 0.0027) + 0.01)
-    assert packed > 100
+    assert packed > 40
     assert (widest, wide) == (False, name == "haswell")

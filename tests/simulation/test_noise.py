@@ -5,7 +5,7 @@ from scipy import stats
 from simulation import Ensemble
 from simulation.kernel.compiling import compiled
 from simulation.kernel.loop import BLOCK
-from simulation.kernel.noise import fill_normal, seed_generators
+from simulation.kernel.noise import fill_noise, seed_generators
 from tests.support import scenario
 
 STEPS, BLOCKS = 8000, 2
@@ -13,35 +13,39 @@ STEPS, BLOCKS = 8000, 2
 
 def _draw(out, generators):
     for block in range(out.shape[0]):
-        fill_normal(out[block], out.shape[1], generators, block)
+        fill_noise(out[block], (out.shape[1] - 1, 1), BLOCK, generators, block)
 
 
 @pytest.fixture(scope="module")
-def noise():
-    """A row for each step, and a column for each particle."""
-    out = np.zeros((BLOCKS, STEPS, BLOCK), np.float32)
+def drawn():
+    """A row for each step, and a column for each particle. The last row is uniform."""
+    out = np.zeros((BLOCKS, STEPS + 1, BLOCK), np.float32)
     compiled(_draw, cache=False)(out, seed_generators(np.random.SeedSequence(5), BLOCKS))
     return np.hstack(out).astype(float)
 
 
+@pytest.fixture(scope="module")
+def noise(drawn):
+    return drawn[:-1]
+
+
 @pytest.mark.parametrize(
-    ("power", "mean", "variance"), [(1, 0, 1), (2, 1, 2), (3, 0, 15), (4, 3, 96), (6, 15, 10170)]
+    ("power", "mean", "variance"), [(1, 0, 1), (2, 1, 2), (3, 0, 15), (4, 3, 96), (5, 0, 945)]
 )
-def test_moments(noise, power, mean, variance):
+def test_five_moments_are_those_of_a_gaussian(noise, power, mean, variance):
     assert (noise**power).mean() == pytest.approx(mean, abs=4 * (variance / noise.size) ** 0.5)
 
 
-@pytest.mark.parametrize("beyond", [2, 3, 4, 4.5])
-@pytest.mark.parametrize("side", [1, -1])
-def test_tails(noise, beyond, side):
-    expected = noise.size * stats.norm.sf(beyond)
-    assert (side * noise > beyond).sum() == pytest.approx(expected, abs=4 * expected**0.5)
+def test_sums_of_kicks_are_gaussian_and_a_control_must_fail(noise):
+    sums = noise.reshape(-1, 16, noise.shape[1]).sum(axis=1).ravel() / 4
+    assert stats.kstest(sums, "norm").pvalue > 1e-3
+    assert stats.kstest(1.03 * sums, "norm").pvalue < 1e-3
+    expected = 2 * sums.size * stats.norm.sf(3.5)
+    assert (abs(sums) > 3.5).sum() == pytest.approx(expected, abs=4 * expected**0.5)
 
 
-def test_shape_and_a_control_that_must_fail(noise):
-    sample = noise[:2000].ravel()
-    assert stats.kstest(sample, "norm").pvalue > 1e-3
-    assert stats.kstest(1.02 * sample, "norm").pvalue < 1e-3
+def test_chances_are_uniform(drawn):
+    assert stats.kstest(drawn[-1], "uniform").pvalue > 1e-3
 
 
 @pytest.mark.parametrize("power", [1, 2])
