@@ -13,6 +13,12 @@ from tests.support import ROOT, fetch, served
 
 UV = [sys.executable, "-m", "uv", "--quiet"]
 SHIPPED = {"app": "ratchet_lab", "simulation": "simulation", "assets": "simulation/data"}
+NOTEBOOK = """
+import sys, urllib.request, ratchet_lab, simulation
+assert simulation.read_sweep(sys.argv[1])["current"].dtype == float
+direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+assert b"Ratchet Lab" in direct.open(ratchet_lab.show("one-way").url).read()
+"""
 
 
 @pytest.fixture
@@ -72,6 +78,8 @@ def test_it_installs_whole_and_serves_beside_someones_own_app(package, source, t
         assert b"Ratchet Lab" in fetch(server.url)
         assert fetch(server.url + "lab/web/main.js")
         if package is wheel:
+            table = ROOT / "tests" / "formats" / "sweep-1.csv"
+            subprocess.run([home / "bin" / "python", "-c", NOTEBOOK, table], check=True, **place)
             return  # the same files as the other, which goes on to compile and run
         lab = visit("?preset=one-way", server.url)
         lab.type("d2", "5")

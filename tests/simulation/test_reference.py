@@ -40,6 +40,18 @@ def test_classic_row(row):
     assert current == pytest.approx(expected, abs=chance + 0.02 * abs(expected) + 0.0005)
 
 
+@pytest.mark.parametrize("row", rows("tracks"))
+def test_tracks_row(row):
+    settings = dict(word.split("=") for word in row["set"].split())
+    settings |= {name: row[name] for name in ("model", "t_burn", "t_end")}
+    result = run(scenario(**settings, particles=2048 if float(row["t_end"]) <= 1000 else 1024))
+    for name, share, floor in (("current", 0.02, 0.0005), ("diffusion", 0.05, 0)):
+        if name in row:
+            expected, (value, error) = float(row[name]), result.measured[name]
+            chance = 4 * math.hypot(error, float(row[f"{name}_error"]))
+            assert value == pytest.approx(expected, abs=chance + share * abs(expected) + floor)
+
+
 @pytest.mark.parametrize("seed", range(16))
 def test_twin_at_random_parameters(seed):
     random = np.random.default_rng(seed)
