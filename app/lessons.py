@@ -10,17 +10,26 @@ from simulation.formats import files
 from simulation.formats.assets import ASSETS
 from simulation.language.errors import quoted
 from simulation.language.parameters import Parameter
-from simulation.language.parsing import parse_number
+from simulation.language.parsing import parse_number, words
+from simulation.tracks import SHAPE
 
 from .speeds import DEFAULT_SPEED, parse_speed
 
-VERSION = 1
+VERSION = 2  # version 1 has no `challenge`
 BUILT_IN = ASSETS / "lessons"
 _MAX_BYTES = 200_000
 _LESSON_KEYS = ("version", "title", "summary", "steps")
 _NEEDED = ("question", "choices", "answer", "explanation")
-_STEP_KEYS = (*_NEEDED, "preset", "set", "speed", "pin", "expect")
-_MEASURES = ("current", "moving_right", "mean_speed", "mean_e", "closest_right", "closest_left")
+_STEP_KEYS = (*_NEEDED, "preset", "set", "speed", "pin", "challenge", "expect")
+_MEASURES = (
+    "current",
+    "current2",
+    "moving_right",
+    "mean_speed",
+    "mean_e",
+    "closest_right",
+    "closest_left",
+)
 
 
 class Step(NamedTuple):
@@ -33,6 +42,7 @@ class Step(NamedTuple):
     scenario: Scenario
     speed: float
     pin: bool  # keep the run before this one behind it
+    rival: Scenario | None  # in a challenge, the scene with the track to beat
     expect: dict[str, list[float]]  # the ranges in which the text holds, for tests
 
 
@@ -46,22 +56,25 @@ class Lesson(NamedTuple):
 
 def _step(entry: Any) -> Step:
     entry = files.table(entry, "the step", _STEP_KEYS, _NEEDED)
-    choices = [files.words(text, "A choice") for text in files.items(entry["choices"], "choices")]
+    choices = [words(text, "A choice") for text in files.items(entry["choices"], "choices")]
     if len(choices) < 2:
         raise InputError("choices needs at least two entries.")
     if not isinstance(pin := entry.get("pin", False), bool):
         raise InputError(f"pin = {quoted(pin)} is unknown. Allowed: true, false.")
     base = preset(entry["preset"]) if "preset" in entry else Scenario()
+    scenario = apply_flat(base, files.table(entry.get("set", {}), "set"))
+    challenge = files.table(entry.get("challenge", {}), "challenge", [item.name for item in SHAPE])
     expect = files.table(entry.get("expect", {}), "expect", _MEASURES)
     return Step(
-        question=files.words(entry["question"], "question"),
+        question=words(entry["question"], "question"),
         choices=choices,
         answer=Parameter("answer", "", "", 1, 1, len(choices), whole=True).parse(entry["answer"])
         - 1,
-        explanation=files.words(entry["explanation"], "explanation"),
-        scenario=apply_flat(base, files.table(entry.get("set", {}), "set")),
+        explanation=words(entry["explanation"], "explanation"),
+        scenario=scenario,
         speed=parse_speed(entry.get("speed", DEFAULT_SPEED)),
         pin=pin,
+        rival=scenario.with_settings(challenge) if challenge else None,
         expect={
             name: [parse_number(name, end) for end in files.items(ends, name)]
             for name, ends in expect.items()
@@ -85,8 +98,8 @@ def _lesson(text: str) -> Lesson:
             raise InputError(f"Step {number}: {error}") from None
     if not steps:
         raise InputError("It has no steps.")
-    title = files.words(document["title"], "title", 200)
-    return Lesson(title, files.words(document.get("summary", ""), "summary"), steps)
+    title = words(document["title"], "title", 200)
+    return Lesson(title, words(document.get("summary", ""), "summary"), steps)
 
 
 def load_lesson(path: Path) -> Lesson:

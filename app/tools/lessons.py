@@ -7,6 +7,7 @@ from simulation.language.errors import unknown
 
 from ..lessons import Lesson, lesson_files, load_lesson
 from ..runs.visitor import Visitor
+from .challenge import start_contest
 from .tool import Tool
 
 
@@ -26,6 +27,7 @@ class Lessons(Tool):
             "guess": self._predict,
             "explain": self._explain,
             "turn": self._turn,
+            "contest": self._contest,
         }
 
     def open(self) -> None:
@@ -83,11 +85,17 @@ class Lessons(Tool):
         self._explained = self._guess is not None
         self._show()
 
+    def _contest(self) -> None:
+        if self._lesson and (rival := self._lesson.steps[self._step].rival):
+            start_contest(self.visitor, rival)
+
     def _show(self) -> None:
+        self.visitor.jobs.cancel("contest")
         self._keep()
         if self._lesson:
             state = {"index": self._step, "guess": self._guess, "explained": self._explained}
             self.page.fill("lesson", "lesson", lesson=self._lesson, **state)
+            self.page.fill("contest", "text", text="")
             return
         lessons, problems = {}, []
         for path in lesson_files(self.visitor.lab.lessons):

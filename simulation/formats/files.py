@@ -7,7 +7,6 @@ from typing import Any
 
 from ..language.errors import InputError, quoted, unknown
 from ..language.parsing import parse_number
-from ..language.parsing import words as words
 
 MAX_BYTES = 4_000_000
 _MARKS = (

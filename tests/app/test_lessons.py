@@ -26,8 +26,8 @@ def slowest(ensemble, sign):
 def measure(name, result):
     """A value and its standard error."""
     ensemble = result.ensemble
-    if name == "current":
-        return result.current, result.current_error
+    if name in result.measured:
+        return result.measured[name]
     if name.startswith("closest"):
         return slowest(ensemble, 1 if name == "closest_right" else -1)
     values = {
@@ -38,8 +38,14 @@ def measure(name, result):
     return values.mean(), standard_error(values) * ensemble.noisy
 
 
-def test_there_are_six():
-    assert len(lesson_files(BUILT_IN)) == 6
+def test_the_challenge_is_lost_at_first_and_won_by_the_track_that_it_suggests():
+    step = load_lesson(BUILT_IN / "8-better-track.toml").steps[-1]
+    suggested = step.scenario.with_settings(points=step.explanation.split("`")[1])
+    first, to_beat, best = (
+        run(setup.with_settings(particles=512)) for setup in (step.scenario, step.rival, suggested)
+    )
+    chance = 6 * to_beat.current_error
+    assert first.current + chance < to_beat.current < best.current - chance
 
 
 @pytest.mark.parametrize("step", STEPS)
@@ -62,7 +68,7 @@ def test_a_lesson_opens_as_notepad_saves_it(encoding, tmp_path):
     [
         (FIRST[:200], "cut short"),
         (FIRST + "#" * 200_000, "too large"),
-        (FIRST.replace("version = 1", "version = 2"), "newer"),
+        (FIRST.replace("version = 1", "version = 3"), "newer"),
         (
             FIRST.replace("explanation", "explanaton"),
             "Step 1: Unknown key in the step: 'explanaton'",
@@ -94,5 +100,10 @@ def test_copying_the_lessons_keeps_a_teachers_edits(tmp_path, capsys):
         FIRST.replace("No free lunch", "Mine"), encoding="utf-8"
     )
     assert main(["lessons", str(tmp_path), "--copy"]) == 0
-    assert len(capsys.readouterr().out.splitlines()) == 6
+    assert len(capsys.readouterr().out.splitlines()) == len(lesson_files(BUILT_IN))
     assert load_lesson(mine).title == "Mine"
+
+
+def test_a_version_2_lesson_has_a_track_to_beat():
+    (step,) = load_lesson(ROOT / "tests" / "formats" / "lesson-2.toml").steps
+    assert step.rival == step.scenario.with_settings(track="smooth", harmonics=3)
