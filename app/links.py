@@ -9,7 +9,6 @@ from simulation import InputError, Scenario, preset, presets
 from simulation.engine.flat import apply_flat, flatten
 from simulation.language.errors import quoted
 from simulation.language.parameters import Parameter
-from simulation.models import MODELS
 
 from .speeds import DEFAULT_SPEED, parse_speed, speed_text
 
@@ -99,9 +98,9 @@ def read_link(
 
 def write_link(scenario: Scenario, speed: float = DEFAULT_SPEED, **options: Any) -> str:
     """The query for a setup: the main parameters, and whatever else is not at its default."""
-    model = MODELS[scenario.model]
+    model = scenario.definition
     always = {"model", *(item.name for item in model.parameters[: model.main]), "particles", "seed"}
-    defaults = flatten(Scenario(model=scenario.model))
+    defaults = flatten(Scenario(model=model.name, equations=scenario.equations))
     endless = replace(scenario, t_burn=None, t_end=Scenario.t_end)  # a live run has no end
     texts = flatten(endless)
     query = {k: text for k, text in texts.items() if k in always or text != defaults[k]}

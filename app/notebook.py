@@ -105,6 +105,11 @@ def show(
             "This scenario is too long for a link. Save it with save_scenario, and load the file "
             "on the page."
         )
+    if server is None and scenario.equations:
+        raise InputError(
+            "A page offers only the model files that its server was started with. Run "
+            "`ratchet-lab --models FOLDER`, and give its address as server."
+        )
     if server is None:
         server = _LOCAL.url()
     elif (parts := urlsplit(server)).scheme not in ("http", "https") or parts.query:

@@ -8,6 +8,7 @@ from . import attractors, theory
 from .engine.ensemble import Ensemble
 from .engine.measurement import Result, check_step, run
 from .engine.scenario import Change, Scenario
+from .formats.model_file import load_model
 from .formats.scenario_file import load_scenario, preset, presets, save_scenario
 from .language.errors import DivergenceError, InputError
 from .studies.frames import read_sweep, sweep_table
@@ -22,6 +23,7 @@ __all__ = [
     "Scenario",
     "attractors",
     "check_step",
+    "load_model",
     "load_scenario",
     "preset",
     "presets",

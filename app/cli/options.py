@@ -5,10 +5,12 @@ import logging
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
 
 from tqdm import tqdm
 
-from simulation import InputError, Scenario, load_scenario, preset
+from simulation import InputError, Scenario, load_model, load_scenario, preset
 from simulation.engine.ensemble import THREADS
 from simulation.engine.flat import apply_flat, as_text
 from simulation.engine.measurement import Progress
@@ -17,7 +19,7 @@ from simulation.language.errors import quoted
 from simulation.models import MODELS
 
 _SETTINGS = {
-    "model": ("NAME", f"one of {', '.join(MODELS)}"),
+    "model": ("NAME", f"one of {', '.join(MODELS)}; or a model file, FILE.toml"),
     "particles": ("N", "size of the ensemble (default 10000)"),
     "t_burn": ("T", "when the measurement starts (default: half of --t-end)"),
     "t_end": ("T", "when the run ends (default 1000)"),
@@ -32,7 +34,7 @@ def _parameter_help() -> str:
     for model in MODELS.values():
         lines.append(f"  {model.name}")
         lines += [
-            f"    {item.name:12} {item.label}: {as_text(item.default)} ({item.allowed})"
+            f"    {item.name:12} {item.label}: {as_text(item.default, 'none')} ({item.allowed})"
             for item in (*model.parameters, *model.start)
         ]
     return "\n".join(lines)
@@ -98,7 +100,10 @@ def scenario(options: argparse.Namespace) -> Scenario:
     flags = [
         f"{name}={value}" for name in _SETTINGS if (value := getattr(options, name)) is not None
     ]
-    return apply_flat(base, assignments("--set", [*options.set, *flags]))
+    settings: dict[str, Any] = assignments("--set", [*options.set, *flags])
+    if (path := Path(settings.get("model", ""))).suffix.lower() == ".toml" or path.parent.name:
+        settings["model"] = load_model(path)
+    return apply_flat(base, settings)
 
 
 class _AboveTheBar(logging.Handler):

@@ -34,6 +34,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--lessons", metavar="FOLDER", help=f"your own lessons (or {environment_name('lessons')})"
     )
+    parser.add_argument(
+        "--models",
+        metavar="FOLDER",
+        help=f"model files to offer on the page (or {environment_name('models')})",
+    )
     for limit in DECLARED:
         meaning = (
             f"{limit.label} (default {as_text(limit.default)}, or {environment_name(limit.name)})"

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from simulation import InputError
+from simulation.formats.model_file import offer_models
 from simulation.language.errors import quoted
 
 from ..lessons import BUILT_IN, lesson_files
@@ -28,6 +29,8 @@ class Lab:
             options.get("lessons") or os.environ.get(environment_name("lessons")) or BUILT_IN
         )
         lesson_files(self.lessons)
+        if models := options.get("models") or os.environ.get(environment_name("models")):
+            offer_models(Path(models))
         self.shared_host = ""  # what replaces localhost in a link to give out
         self.pace, self.rooms = Pace(), Rooms()
         self.turnstile = Turnstile(self.limits.max_jobs)

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from simulation import InputError, Scenario, check_step
 from simulation.engine.integrator import default_step
+from simulation.engine.pilot import piloted
 from simulation.kernel.loop import BLOCK
-from simulation.models import MODELS
 
 from ..runs.experiment import Experiment
 from ..runs.jobs import Job
@@ -15,15 +15,19 @@ from .progress import Reporter
 _SHORTEST_CHECK = 500.0
 
 
-def work(scenario: Scenario) -> float:
-    """About how many particle-steps a run takes."""
-    dt = scenario.dt or default_step(MODELS[scenario.model], scenario.parameters)
+def work(scenario: Scenario, like: Scenario | None = None) -> float:
+    """About how many particle-steps a run takes. A model file's step is taken from `like`."""
+    model = scenario.definition
+    p = {**piloted(like or scenario), **scenario.parameters}
+    dt = scenario.dt or default_step(model, p)
     return max(scenario.particles, BLOCK) * scenario.t_end / dt
 
 
 def check_work(visitor: Visitor, runs: Iterable[Scenario]) -> None:
     """Refuse a job that is too large for the page."""
-    steps, limit = sum(map(work, runs)), visitor.lab.limits.max_job_steps
+    runs, limit = list(runs), visitor.lab.limits.max_job_steps
+    # A pilot run for every point of a sweep would hold up the page, so its two ends must do.
+    steps = max(sum(work(run, end) for run in runs) for end in (runs[0], runs[-1])) if runs else 0
     if steps > limit:
         raise InputError(
             f"That needs {steps:.1e} particle-steps, and this server allows {limit:.1e}. Use fewer "

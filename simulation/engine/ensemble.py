@@ -14,11 +14,12 @@ from ..kernel.noise import seed_generators
 from ..kernel.pool import core_count
 from ..language.errors import DivergenceError, InputError
 from ..language.parameters import Parameter, Values
-from ..models import MODELS
 from ..tracks import with_implied_track
 from ..tracks.arena import Points, arena_of
 from .integrator import Integrator
+from .pilot import piloted
 from .scenario import MAX_CHANGES, Change, Scenario
+from .soundness import CHECK_EVERY, check_sound
 
 THREADS = Parameter("threads", "", "Threads", 1, 1, 4096, whole=True)
 _TURN = 6_000_000  # particle-steps a thread takes before others get the pool: a few milliseconds
@@ -39,7 +40,7 @@ class Ensemble:
     def __init__(self, scenario: Scenario, threads: int | None = None) -> None:
         self.scenario = scenario
         self.threads = core_count() if threads is None else THREADS.parse(threads)
-        self._model = MODELS[scenario.model]
+        self._model = scenario.definition
         self._present = replace(scenario, changes=())
         self._pending = deque(scenario.changes)
         self._past: list[Change] | None = []  # None once there are too many to keep
@@ -199,7 +200,7 @@ class Ensemble:
         for key, kept in state.items():
             setattr(self, key, _aligned_copy(kept) if isinstance(kept, np.ndarray) else kept)
         self._pending, self._past = copy.copy(self._pending), copy.copy(self._past)
-        self._model = MODELS[self.scenario.model]
+        self._model = self.scenario.definition
         self._integrator = self._make_integrator()
 
     def _column(self, name: str) -> NDArray[np.float64]:
@@ -245,7 +246,8 @@ class Ensemble:
         self.place(**fields | dict(self._model.state.begin(p, self._state[0, :count], random)))
 
     def _make_integrator(self) -> Integrator:
-        return Integrator(self._model, self.parameters, self.scenario.method, self.scenario.dt)
+        p = piloted(self._present)
+        return Integrator(self._model, p, self.scenario.method, self.scenario.dt)
 
     def _steps_until(self, time: float) -> int:
         return round((time - self._since[0]) / self.dt) - (self._steps - self._since[1])
@@ -285,6 +287,8 @@ class Ensemble:
         done = self._steps - self._since[1]
         times = self._since[0] + np.arange(done, done + steps) * self.dt
         arrays = self._state, self._periods, self._generators
+        if due := self._steps % CHECK_EVERY + steps >= CHECK_EVERY or not self._steps:
+            self._check_sound(steps)
         self._integrator.advance(arrays, times, self._steps, self.threads)
         self._steps += steps
         self._noisy |= self._integrator.noises > 0
@@ -293,5 +297,12 @@ class Ensemble:
                 f"Euler's method blew up before t = {self.time:g} with dt = {self.dt:g}. "
                 "Choose a smaller dt, or the default method."
             )
+        if due:
+            self._check_sound(0)
         self._apply_due_changes()
         return steps
+
+    def _check_sound(self, steps_ahead: int) -> None:
+        stored = dict(zip(("phase", *self._model.fields), self._state, strict=True))
+        reach = steps_ahead * self.dt / self.parameters["L"]
+        check_sound({**stored, "periods": self._periods}, self.time, reach)

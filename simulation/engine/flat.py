@@ -40,16 +40,26 @@ def _parse_changes(text: str) -> tuple[Change, ...]:
 
 
 def flatten(scenario: Scenario) -> dict[str, str]:
-    """Every setting as text, with the schedule under `changes`."""
+    """Every setting as text, with the schedule under `changes` and a model file's digest."""
     texts = {name: as_text(value) for name, value in scenario.settings().items()}
     texts |= {name: "none" for name, value in scenario.parameters.items() if value is None}
+    if scenario.equations:
+        texts["equations"] = scenario.definition.digest
     return texts | {"changes": _format_changes(scenario.changes)}
 
 
 def apply_flat(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
     """`with_settings`, which also takes `changes` as `flatten` writes it."""
     rest = dict(settings)
-    if (changes := rest.pop("changes", None)) is None:
-        return scenario.with_settings(rest)
-    unscheduled = replace(scenario, changes=()).with_settings(rest)
-    return replace(unscheduled, changes=_parse_changes(str(changes)))
+    changes, digest = rest.pop("changes", None), rest.pop("equations", None)
+    if changes is None:
+        scenario = scenario.with_settings(rest)
+    else:
+        unscheduled = replace(scenario, changes=()).with_settings(rest)
+        scenario = replace(unscheduled, changes=_parse_changes(str(changes)))
+    if digest is not None and digest != scenario.definition.digest:
+        raise InputError(
+            f"equations = {quoted(digest)} stands for other equations than those of this "
+            f"{scenario.model} model."
+        )
+    return scenario

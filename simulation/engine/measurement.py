@@ -11,6 +11,7 @@ from .ensemble import Ensemble
 from .integrator import default_step
 from .meter import Meter, upcoming
 from .notes import cycle_note, drift_note, two_halves
+from .pilot import piloted
 from .precision import precision, refine, stages
 from .quantities import QUANTITIES, Mark, Span, species
 from .result import Result
@@ -256,7 +257,7 @@ def _error_note(span: Span) -> str | None:
 def _step_note(ensemble: Ensemble) -> str | None:
     if ensemble.scenario.dt is None:
         return None
-    usual = default_step(ensemble.scenario.definition, ensemble.parameters)
+    usual = default_step(ensemble.scenario.definition, piloted(ensemble.present))
     if ensemble.dt <= 4 * usual:
         return None
     return (

@@ -10,6 +10,7 @@ from ..language.parameters import METHOD, PARTICLES, SEED, STEP, T_BURN, T_END, 
 from ..language.parsing import words
 from ..models import MODELS
 from ..models.model import Model
+from ..models.written import written_model
 from ..tracks import track_of, with_implied_track
 
 RUN_SETTINGS = {item.name: item for item in (PARTICLES, SEED, METHOD, STEP, T_BURN, T_END)}
@@ -41,8 +42,19 @@ class _Frozen(dict[str, Any]):
         return _Frozen, (dict(self),)
 
 
-def find_model(name: object) -> Model:
-    """The model of that name."""
+def find_model(name: object, equations: str = "") -> Model:
+    """The model of that name, which may be the one that a model file's text describes."""
+    if isinstance(name, Model):
+        return name
+    if equations != "":
+        written = written_model(words(equations, "equations", 10**6))
+        if written.name != str(name).strip().lower():
+            raise InputError(
+                f"model = {quoted(name)} does not match the equations, which are those of "
+                f"{quoted(written.name)}."
+            )
+        offered = MODELS.get(written.name, written)  # which may be compiled already
+        return offered if offered.digest == written.digest else written
     if (key := str(name).strip().lower()) not in MODELS:
         raise unknown("model", name, MODELS)
     return MODELS[key]
@@ -81,7 +93,7 @@ class Scenario:
     measured over the second half of the run.
     """
 
-    model: str = "depot"
+    model: str = "depot"  # or what `load_model` gives, which also fills in `equations`
     parameters: Values = field(default_factory=dict)
     start: Values = field(default_factory=dict)
     particles: int = 10_000
@@ -93,10 +105,12 @@ class Scenario:
     t_end: float = 1000.0
     title: str = ""
     description: str = ""
+    equations: str = ""  # the text of the model's file; empty for a built-in model
 
     def __post_init__(self) -> None:
-        model = find_model(self.model)
-        parsed: dict[str, Any] = {"model": model.name}
+        model = find_model(self.model, self.equations)
+        text = model.source.text if model.source else ""
+        parsed: dict[str, Any] = {"model": model.name, "equations": text}
         for group, declared in (("parameters", model.parameters), ("start", model.start)):
             defaults = {item.name: item.default for item in declared}
             parsed[group] = _Frozen(defaults | _parse_all(getattr(self, group), declared, model))
@@ -153,7 +167,7 @@ class Scenario:
     @property
     def definition(self) -> Model:
         """The model that `model` names."""
-        return MODELS[self.model]
+        return find_model(self.model, self.equations)
 
     @property
     def measured_from(self) -> float:
@@ -204,7 +218,8 @@ class Scenario:
         before the old `t_burn` brings that back to its default.
         """
         given = {**(settings or {}), **more}
-        model = find_model(given.pop("model", self.model))
+        named = given.pop("model", self.model)
+        model = self.definition if str(named).strip().lower() == self.model else find_model(named)
         run = {name: given.pop(name) for name in RUN_SETTINGS if name in given}
         if "t_end" in run and self.t_burn is not None and T_END.parse(run["t_end"]) <= self.t_burn:
             run.setdefault("t_burn", None)
@@ -213,6 +228,11 @@ class Scenario:
         given = _parse_all(given, (*model.parameters, *model.start), model)
         old = self.definition
         shared = {item.name for item in (*old.parameters, *old.start) if item in declared(model)}
+        if model.source:  # its declarations are its own, so go by the names of what has been set
+            chosen = {
+                name for name, value in old.defaults.items() if value != self.parameters[name]
+            }
+            shared |= chosen.union(*(new for _, new in self.changes)) & set(model.defaults)
 
         def kept(values: Values) -> dict[str, Any]:
             return {name: value for name, value in values.items() if name in shared}
@@ -221,6 +241,7 @@ class Scenario:
         return replace(
             self,
             model=model.name,
+            equations=model.source.text if model.source else "",
             parameters={name: values.pop(name) for name in model.defaults if name in values},
             start=values,
             changes=tuple(Change(t, kept(new)) for t, new in self.changes if kept(new)),
@@ -237,9 +258,9 @@ def declared(model: Model) -> tuple[Parameter, ...]:
     return (*model.parameters, *model.start, *RUN_SETTINGS.values())
 
 
-def find_setting(model: str, name: str) -> Parameter:
+def find_setting(model: str | Model, name: str) -> Parameter:
     """The declaration of one of a model's settings."""
-    known = {item.name: item for item in declared(MODELS[model])}
+    known = {item.name: item for item in declared(find_model(model))}
     if name not in known:
-        raise _misplaced(name, MODELS[model], known)
+        raise _misplaced(name, find_model(model), known)
     return known[name]

@@ -9,10 +9,11 @@ from typing import Any
 
 from ..engine.scenario import Change, Scenario
 from ..language.errors import InputError, quoted, unknown
+from ..models import MODELS
 from . import files, output
 from .assets import ASSETS
 
-VERSION = 1
+VERSION = 2  # version 1 is the same, but has no tracks and no `equations`
 _KEYS = ("version", *(field.name for field in fields(Scenario)))
 _CHANGE_KEYS = ("time", "parameters")
 
@@ -22,6 +23,8 @@ def to_json(scenario: Scenario) -> str:
     document = {"version": VERSION, "title": scenario.title, "description": scenario.description}
     document |= {field.name: getattr(scenario, field.name) for field in fields(Scenario)}
     document["changes"] = [change._asdict() for change in scenario.changes]
+    if equations := document.pop("equations"):
+        document["equations"] = equations
     return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
 
 
@@ -39,8 +42,8 @@ def _change(entry: Any) -> Change:
     return Change(entry["time"], files.table(entry["parameters"], "a change's parameters"))
 
 
-def from_json(text: str) -> Scenario:
-    """Read a scenario's file."""
+def from_json(text: str, any_equations: bool = False) -> Scenario:
+    """Read a scenario's file. A server takes no equations but those that it was started with."""
     if not text.strip():
         raise InputError("It is empty.")
     try:
@@ -61,13 +64,20 @@ def from_json(text: str) -> Scenario:
     for group in ("parameters", "start"):
         files.table(given.get(group, {}), group)
     given["changes"] = tuple(map(_change, files.items(given.get("changes", []), "changes")))
-    return Scenario(**given)
+    scenario = Scenario(**given)
+    if not any_equations and scenario.definition is not MODELS.get(scenario.model):
+        raise InputError(
+            f"This server does not offer these equations for the model {quoted(scenario.model)}. "
+            "Run the scenario with `ratchet-lab run --scenario FILE`, or start a server with its "
+            "model file in `--models FOLDER`."
+        )
+    return scenario
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
     """Read a scenario file."""
     try:
-        return from_json(files.read_text(Path(path)))
+        return from_json(files.read_text(Path(path)), any_equations=True)
     except InputError as error:
         raise files.in_file(Path(path).name, error) from None
 

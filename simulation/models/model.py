@@ -16,6 +16,23 @@ from .fokker_planck import Form
 Columns: TypeAlias = Mapping[str, NDArray[Any]]
 # Compiled with `inline`: (constants, forcing, x, *fields) -> (x, *fields).
 Step: TypeAlias = Callable[..., tuple[Any, ...]]
+PILOT = "the pilot run"  # the key under which a piloted model finds a `Pilot` in `p`
+
+
+class Pilot(NamedTuple):
+    """What the engine's pilot run has found, or what it asks for while it runs."""
+
+    step: float = math.inf
+    slowest: float = math.inf  # the least rate at which a variable changes, as a share of itself
+    pieces: int = 0  # into which each step is cut; 0 for as many as it needs
+    noisy: bool = True
+
+
+class Source(NamedTuple):
+    """The model file that a model was read from."""
+
+    text: str
+    digest: str  # of its physics alone
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +65,8 @@ class Stepping:
     step: Step
     #: The largest h at which `step` is accurate; the engine rounds it down.
     accurate_step: Callable[[Values], float]
+    #: Whether that and `finest_change` rely on a pilot run.
+    piloted: bool = False
     #: The largest h that a user may choose.
     stable_step: Callable[[Values], float] = lambda _: math.inf
     #: (p, h) -> the least share of itself by which a step moves a variable; for x, the share of
@@ -115,6 +134,7 @@ class Model:
     stepping: Stepping
     drive: Drive | None = None
     depot: Depot | None = None
+    source: Source | None = None
     plane: Plane | None = None
     #: p -> its Fokker-Planck equation, if that has a form for which there is a solver.
     density: Callable[[Values], Form] | None = None
@@ -123,6 +143,11 @@ class Model:
     def defaults(self) -> dict[str, Any]:
         """Each parameter's default, by name."""
         return {parameter.name: parameter.default for parameter in self.parameters}
+
+    @property
+    def digest(self) -> str:
+        """What tells one version of a model file from another. A built-in model has none."""
+        return self.source.digest if self.source else ""
 
     @property
     def fields(self) -> tuple[str, ...]:

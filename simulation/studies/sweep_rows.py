@@ -9,7 +9,7 @@ from typing import Any
 
 from ..engine.flat import as_text, flatten
 from ..engine.quantities import columns
-from ..engine.scenario import find_setting
+from ..engine.scenario import Scenario, find_setting
 from ..formats.sheets import number, rounds_to, value_of
 from ..formats.tables import VERSION
 from ..language.errors import InputError, quoted
@@ -22,7 +22,8 @@ _PADDED = re.compile(r"[^eE]*\.\d+0([eE].*)?")  # as a spreadsheet shows a fixed
 
 def identity(grid: Grid) -> str:
     """A name for the whole sweep. It omits defaults, so that a new parameter does not alter it."""
-    defaults = flatten(type(grid.base)(model=grid.base.model)) | {"model": ""}
+    plain = Scenario(model=grid.base.model, equations=grid.base.equations)
+    defaults = flatten(plain) | {"model": "", "equations": ""}
     given = flatten(grid.base).items()
     settings = {name: text for name, text in given if text != defaults.get(name)}
     if grid.precision:
@@ -107,7 +108,7 @@ class Layout:
         return tuple(place.values()), row
 
     def _varied(self, name: str, cell: str) -> Any:
-        values, setting = self._values[name], find_setting(self._grid.base.model, name)
+        values, setting = self._values[name], find_setting(self._grid.base.definition, name)
         if not setting.is_number or (shown := number(cell)) is None:
             near = list({setting.parse(cell)} & values)
         elif shown in values and not _PADDED.fullmatch(cell):

@@ -105,14 +105,15 @@ class Grid:
                 "particles cannot be varied when an error is asked for, which sets it."
             )
         given = {
-            name: _listed(find_setting(base.model, name), values) for name, values in vary.items()
+            name: _listed(find_setting(base.definition, name), values)
+            for name, values in vary.items()
         }
         size = math.prod(map(len, given.values())) if given else 0
         if not 0 < size <= limit:
             raise InputError(f"The grid has {size} points. Allowed: 1 to {limit}.")
         self.base, self.precision = base, precision
         self.axes = {
-            name: [find_setting(base.model, name).parse(value) for value in values]
+            name: [find_setting(base.definition, name).parse(value) for value in values]
             for name, values in given.items()
         }
         for name, values in self.axes.items():

@@ -80,7 +80,7 @@ def test_a_reader_that_leaves_costs_neither_the_file_nor_a_traceback(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("version", "said"), [("1", "100%"), (1.0, "100%"), ("2", "newer"), ("one", "not a finite")]
+    ("version", "said"), [("1", "100%"), (1.0, "100%"), ("3", "newer"), ("one", "not a finite")]
 )
 def test_a_version_is_a_number_however_it_is_written(version, said, tmp_path, capsys):
     (path := tmp_path / "in.json").write_text(json.dumps({"version": version}))

@@ -131,7 +131,7 @@ def test_files_open_however_they_were_saved(encoding, tmp_path):
         (to_json(Scenario()).encode()[:200], "cut short"),
         (b" " * 4_000_001, "too large"),
         (b"", "empty"),
-        (b'{"version": 2, "new_key": 1}', "newer Ratchet Lab"),
+        (b'{"version": 3, "new_key": 1}', "newer Ratchet Lab"),
         (b'{"model": "depot"}', "'version' is missing"),
         (b'{"version": 1, "paramters": {}}', "Did you mean 'parameters'"),
         (b'{"version": 1, "seed": 1, "seed": 2}', "'seed' is given twice"),

@@ -1,0 +1,96 @@
+"""Heun's method for any equations, on any track. It has weak order two.
+
+Noise is a constant force during a step, as in the built-in models. `y` holds the way that x has
+gone within the step, and then the other variables.
+"""
+
+import math
+from typing import Any
+
+from ...kernel.compiling import inline
+from ...kernel.lanes import Floats, Mask, any_lane, to_floats, where
+from ...kernel.loop import Forcing
+from ...kernel.motion import Constants, Flank, Position, _share_beyond, flank_at, force_at, moved
+from ..model import Step
+from .translation import Functions
+
+# A step is taken again in pieces if Heun's correction exceeds this share of a variable. For a
+# relaxation at rate r, that is from h r = 0.27 on.
+_TOLERANCE = 0.02
+_SMALLEST_PIECE = 1 / 1024
+_LOST = 1e6  # periods in one step
+
+
+@inline
+def _share_of_time(x: Position, flank: Flank, reach: Floats, gain: Floats) -> Floats:
+    """The next flank's share of a step without inertia. If it points back, x waits at the kink."""
+    excess = reach - min(max(reach, flank.start - x.phase), flank.end - x.phase)
+    onward = where(reach > 0.0, reach + gain, -reach - gain) > 0.0
+    return excess / where(onward, reach, -gain)
+
+
+def build_step(functions: Functions, sliding: bool, uses_x: bool) -> Step:
+    """The step of one model. It is `sliding` if the slope or the noise acts on x directly."""
+    rates, pushes, along, is_rough = functions
+    share_across = _share_of_time if sliding else _share_beyond
+
+    @inline
+    def heun(
+        p: Constants, t: float, h: float, x: Position, y: Any, slope: Floats, push: Any
+    ) -> tuple[Any, Mask]:
+        first = rates(p, t, x, y, slope, push)
+        guess = along(y, h, first)
+        if sliding and p.curved:
+            slope = -force_at(x.phase + guess[0] * (1 / p.L), p)
+        end = along(guess, h / 2, along(rates(p, t + h, x, guess, slope, push), -1.0, first))
+        place = (to_floats(x.periods) + x.phase) * p.L
+        length = abs(place) + abs(place + guess[0]) if uses_x else p.L
+        return end, is_rough(y, guess, end, _TOLERANCE, length)
+
+    @inline
+    def advance(
+        p: Constants, t: float, h: float, x: Position, fields: Any, push: Any
+    ) -> tuple[Position, Any, Mask]:
+        """One piece of time. Across a kink it blends the steps on both flanks."""
+        y = (0.0 * x.phase,) + fields  # noqa: RUF005 - numba needs the +
+        flank = flank_at(x, p)
+        slope = -flank.force
+        if p.curved:  # with inertia, the slope halfway serves for the whole piece
+            lead = 0.0 if sliding else 0.5 * h / p.L
+            slope = -force_at(x.phase + lead * rates(p, t, x, y, slope, push)[0], p)
+        end, rough = heun(p, t, h, x, y, slope, push)
+        reach = end[0] * (1 / p.L)
+        crosses = (x.phase + reach < flank.start) | (x.phase + reach > flank.end)
+        if any_lane(crosses):
+            if not p.curved:
+                other, _ = heun(p, t, h, x, y, -flank.next_force, push)
+                change = along(other, -1.0, end)
+                share = share_across(x, flank, reach, change[0] * (1 / p.L))
+                end = along(end, where(crosses, share, 0.0), change)
+            reach = end[0] * (1 / p.L)
+            return moved(x, where(abs(reach) < _LOST, reach, math.nan)), end[1:], rough
+        return Position(x.phase + reach, x.periods), end[1:], rough
+
+    @inline
+    def in_pieces(p: Constants, t: float, x: Position, fields: Any, push: Any) -> Any:
+        """A step in as many pieces as it needs, or in `p.pieces` if that is not 0."""
+        done, piece = 0.0, 0.5
+        while done < 1.0:
+            x_next, fields_next, rough = advance(p, t + done * p.h, piece * p.h, x, fields, push)
+            if p.pieces == 0 and piece > _SMALLEST_PIECE and any_lane(rough):
+                piece /= 2
+            else:
+                x, fields, done = x_next, fields_next, done + piece
+                if done % (2 * piece) == 0:
+                    piece *= 2
+        return x, fields
+
+    @inline
+    def step(p: Constants, forcing: Forcing, x: Position, *fields: Floats) -> Any:
+        push = pushes(p, forcing.time + p.h / 2, forcing.noise)
+        x_next, fields_next, rough = advance(p, forcing.time, p.h, x, fields, push)
+        if p.pieces == 2 or (p.pieces == 0 and any_lane(rough)):
+            x_next, fields_next = in_pieces(p, forcing.time, x, fields, push)
+        return (x_next,) + fields_next  # noqa: RUF005
+
+    return step
