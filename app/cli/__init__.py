@@ -11,12 +11,13 @@ from typing import Any, NoReturn
 
 from simulation import DivergenceError, InputError
 
-from . import figures, lessons, presets, run, serve, sweep
+from . import figures, lessons, presets, record, run, serve, sweep
 
 _COMMANDS = {
     "serve": serve,
     "run": run,
     "sweep": sweep,
+    "record": record,
     "figures": figures,
     "presets": presets,
     "lessons": lessons,

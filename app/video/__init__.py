@@ -1,0 +1,1 @@
+"""The live plots as a video file, made without a browser."""

@@ -1,0 +1,142 @@
+// The Record button: films the plots, with the readout above them and the settings below.
+
+import {notify} from "./fragments.js"
+import {plainMp4} from "./mp4.js"
+import {published} from "./readout.js"
+import {download, paintPlot} from "./saving.js"
+import {pageStyle} from "./style.js"
+import {timedWebm} from "./webm.js"
+
+const LONGEST = 60 // seconds
+const RATE = 30 // pictures a second
+const LARGEST = [1920, 1080]
+// An MP4 of another codec than H.264 is one that slide programs do not play.
+const TYPES = ["video/mp4;codecs=avc1.420028", "video/mp4;codecs=avc1", "video/webm;codecs=vp8", "video/webm"]
+const CAPTION_LINES = 3
+const [ABOVE, BELOW] = [2.6, 0.6 + 1.25 * CAPTION_LINES] // in sizes of the type
+
+function wrapped(pen, text, width) {
+  const lines = [""]
+  for (const word of text.split(/(?<= |;)/)) {
+    if (lines.at(-1) && pen.measureText(lines.at(-1) + word).width > width) lines.push("")
+    lines[lines.length - 1] += word
+  }
+  if (lines.length > CAPTION_LINES) lines.splice(CAPTION_LINES - 1, Infinity, `${lines[CAPTION_LINES - 1]}…`)
+  return lines
+}
+
+// The plots that the page lays out now, scrolled into sight or not, and the box around them.
+function layout(plots) {
+  const placed = [...plots.values()].filter((plot) => plot.view && plot.content && plot.element.offsetWidth)
+  const boxes = placed.map((plot) => plot.element.getBoundingClientRect())
+  const [left, top] = ["left", "top"].map((side) => Math.min(...boxes.map((box) => box[side])))
+  const [right, bottom] = ["right", "bottom"].map((side) => Math.max(...boxes.map((box) => box[side])))
+  return {placed, boxes, left, top, width: right - left, height: bottom - top}
+}
+
+function paint(canvas, plots) {
+  const pen = canvas.getContext("2d", {alpha: false})
+  const style = pageStyle()
+  const {ink, soft, card, font, size} = style
+  const {placed, boxes, left, top, width, height} = layout(plots)
+  if (!placed.length) return
+  pen.resetTransform()
+  pen.fillStyle = card
+  pen.fillRect(0, 0, canvas.width, canvas.height)
+  // The page may have been resized since the start, and a video cannot be.
+  const scale = Math.min(canvas.width / width, canvas.height / (height + (ABOVE + BELOW) * size))
+  const from = (x, y) => pen.setTransform(scale, 0, 0, scale, (canvas.width - scale * width) / 2 + scale * x, scale * y)
+  placed.forEach((plot, index) => {
+    from(boxes[index].left - left, boxes[index].top - top + ABOVE * size)
+    paintPlot(pen, plot, style)
+  })
+  from(0, 0)
+  const words = (...ids) => ids.map((id) => document.getElementById(id).textContent).join(" ")
+  const name = document.querySelector("#readout .caption").textContent
+  Object.assign(pen, {fillStyle: ink, font: `bold ${1.3 * size}px ${font}`})
+  pen.fillText(`${name} ${words("current", "error")}`, 12, 1.8 * size, width - 9 * size)
+  pen.font = `${1.1 * size}px ${font}`
+  pen.fillText(`t = ${published.time.toFixed(1)}`, width - 7 * size, 1.8 * size)
+  Object.assign(pen, {fillStyle: soft, font: `${0.95 * size}px ${font}`})
+  wrapped(pen, published.caption, width - 24).forEach((line, row) => {
+    pen.fillText(line, 12, height + (ABOVE + 1.25 * (row + 1)) * size, width - 24)
+  })
+}
+
+function newCanvas({width, height}) {
+  const sides = [width, height + (ABOVE + BELOW) * pageStyle().size]
+  const [long, short] = sides.toSorted((a, b) => b - a)
+  const scale = Math.min(devicePixelRatio, LARGEST[0] / long, LARGEST[1] / short)
+  const [across, down] = sides.map((side) => 2 * Math.floor((side * scale) / 2)) // H.264 needs even sides
+  return Object.assign(document.createElement("canvas"), {width: across, height: down})
+}
+
+// A recorder writes as if for a live stream, which leaves players without a length.
+async function save(chunks, type, seconds) {
+  const bytes = new Uint8Array(await new Blob(chunks).arrayBuffer())
+  const mp4 = type.includes("mp4")
+  const parts = mp4 ? plainMp4(bytes) : timedWebm(bytes, seconds)
+  download(`ratchet-lab.${mp4 ? "mp4" : "webm"}`, new Blob(parts, {type: type.split(";")[0]}))
+}
+
+export class Recorder {
+  #plots
+  #recorder = null
+
+  constructor(plots) {
+    this.#plots = plots
+  }
+
+  toggle(button) {
+    const types = TYPES.filter((type) => window.MediaRecorder?.isTypeSupported(type))
+    if (this.#recorder) this.#recorder.stop()
+    else if (!types.length) notify(["This browser cannot record video. The command ratchet-lab record can."], true)
+    else if (!layout(this.#plots).placed.length) notify(["There is no plot on show to record."], true)
+    else this.#start(button, types)
+  }
+
+  #start(button, [type, ...others]) {
+    const canvas = newCanvas(layout(this.#plots))
+    const stream = canvas.captureStream()
+    const recorder = (this.#recorder = new MediaRecorder(stream, {mimeType: type, videoBitsPerSecond: 5e6}))
+    const [chunks, label] = [[], button.textContent]
+    let [seconds, last, failed] = [0, performance.now(), false]
+    const film = () => {
+      const now = performance.now()
+      if (recorder.state === "recording") seconds += (now - last) / 1000
+      last = now
+      if (seconds >= LONGEST - 0.1) return recorder.stop()
+      paint(canvas, this.#plots)
+      const text = `Stop 0:${String(Math.floor(seconds)).padStart(2, "0")}`
+      if (button.textContent !== text) button.textContent = text
+    }
+    // A hidden tab computes nothing, so it would film a still.
+    const follow = () => {
+      film()
+      if (recorder.state !== "inactive") document.hidden ? recorder.pause() : recorder.resume()
+    }
+    const show = (on) => {
+      button.classList.toggle("recording", on)
+      for (const plot of this.#plots.values()) plot.film(on)
+    }
+    const timer = setInterval(film, 1000 / RATE)
+    document.addEventListener("visibilitychange", follow)
+    recorder.ondataavailable = ({data}) => data.size && chunks.push(data)
+    recorder.onerror = () => (failed = true)
+    recorder.onstop = () => {
+      clearInterval(timer)
+      document.removeEventListener("visibilitychange", follow)
+      for (const track of stream.getTracks()) track.stop()
+      show(false)
+      button.textContent = label
+      this.#recorder = null
+      // A browser may offer an encoder that it then cannot start.
+      if (failed && !chunks.length && others.length) this.#start(button, others)
+      else if (chunks.length) save(chunks, type, seconds)
+      else notify([failed ? "This browser's video encoder failed." : "The recording was too short to hold a picture."], true)
+    }
+    show(true)
+    recorder.start()
+    film()
+  }
+}
