@@ -8,7 +8,7 @@ from typing import Any
 
 from simulation import InputError, Scenario
 from simulation.formats import output
-from simulation.language.errors import quoted, unknown
+from simulation.language.errors import quoted
 from simulation.language.parameters import POSITIVE, Parameter
 
 from ..speeds import DEFAULT_SPEED
@@ -76,16 +76,14 @@ def execute(options: argparse.Namespace) -> None:
     count = max(round(seconds * kind.rate), 2)
 
     def pictures() -> Iterator[Any]:
-        from ..video.painter import Painter  # HoloViews and Matplotlib are slow to import
+        from ..video.painter import painted  # HoloViews and Matplotlib are slow to import
         from ..video.scene import stills
 
-        painter = Painter(size, options.theme, options.plot)
         times = [span * number / count for number in range(1, count + 1)]
         with shared.progress_bar(out.name) as progress:
-            for number, still in enumerate(stills(scenario, times, threads), 1):
-                for place in set(options.plot) - set(still.plots):
-                    raise unknown("plot", place, still.plots)
-                yield painter.paint(still)
+            scene = stills(scenario, times, threads)
+            for number, picture in enumerate(painted(scene, size, options.theme, options.plot), 1):
+                yield picture
                 progress(number / count)
 
     output.write_whole(out, kind.encode(pictures(), size, kind.rate))

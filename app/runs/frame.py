@@ -7,6 +7,7 @@ from typing import Any
 from simulation.engine.live import Reading, Snapshot
 from simulation.engine.statistics import margin
 
+from ..views.caption import caption
 from ..views.plot import Plot
 from ..wording import regime_sentence
 from .experiment import Experiment
@@ -41,6 +42,7 @@ def status(experiment: Experiment, now: Snapshot) -> dict[str, Any]:
         "dt": ensemble.dt,
         "method": scenario.method,
         "model": scenario.definition.title,
+        "caption": caption(scenario, now.parameters),
         "theory": regime_sentence(now.model, now.parameters),
         "parameters": {
             "model": now.model,

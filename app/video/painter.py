@@ -3,7 +3,7 @@
 import functools
 import math
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import matplotlib
@@ -14,7 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from simulation.engine.live import Reading
+from simulation.engine.statistics import Estimate
+from simulation.language.errors import unknown
 
 from ..views.blueprints import DECLARED
 from ..views.layers import Layer
@@ -28,7 +29,7 @@ THEMES = {  # paper, ink, soft ink and rules, as on the page
 }
 _AREA = 1280 * 720  # square pixels of the layout, which is then scaled to the picture
 _TYPE = 14  # pixels
-_MARGINS = 66, 44, 16, 50  # around a plot's frame: left, bottom, right, top
+_MARGINS = 72, 44, 16, 50  # around a plot's frame: left, bottom, right, top
 _SIGNS = {"line": "—", "dashed": "- -", "dotted": "···", "dot": "●", "ring": "○", "scale": "■"}
 Box = tuple[float, float, float, float]  # left, bottom, width, height
 
@@ -48,16 +49,22 @@ def _boxes(count: int, width: float, bottom: float, top: float) -> list[Box]:
     return [(0, bottom + half, width, half), *below]
 
 
-def _readout(reading: Reading) -> str:
-    if reading.end == reading.start:
-        return ""
-    value = f"{reading.current:+.3f}".replace("-", "−")
-    if math.isnan(reading.error):
-        return f"Current {value}, error unknown"
-    return f"Current {value}" + (f" ± {max(reading.error, 0.001):.3f}" if reading.error else "")
+def _spelled(current: Estimate) -> str:
+    value, error = current
+    digits = min(max(-math.floor(math.log10(error)), 2), 6) if error > 0 else 3
+    signed = f"{value:+.{digits}f}".replace("-", "−")
+    if math.isnan(error):
+        return f"{signed} ± unknown"
+    return f"{signed} ± {max(error, 10**-digits):.{digits}f}" if error else signed
 
 
-class Painter:
+def _readout(currents: Sequence[Estimate]) -> str:
+    if len(currents) == 2:
+        return f"Mass m: {_spelled(currents[0])}     Mass m₂: {_spelled(currents[1])}"
+    return f"Current {_spelled(currents[0])}" if currents else ""
+
+
+class _Painter:
     """Paints stills. Axes and words are painted again only when they change."""
 
     def __init__(self, size: tuple[int, int], theme: str, places: Sequence[str]) -> None:
@@ -73,19 +80,17 @@ class Painter:
 
     def paint(self, still: Still) -> NDArray[np.uint8]:
         """The picture, as rows of red, green and blue."""
-        plots = {
-            at: plot for at, plot in still.plots.items() if at in (self._places or still.plots)
-        }
-        settings: Any = {"font.size": _TYPE * PIXEL, "text.parse_math": False, "text.usetex": False}
-        with matplotlib.rc_context(settings):
-            self._paint_background(plots, still.caption)
-            for place, plot in plots.items():
-                for name, layer, options in _layers(plot.blueprint):
-                    look = Look(options, plot.colour_scale, self._ink, self._paper)
-                    draw_layer(self._axes[place], layer, plot.sources.get(name), look)
-            top, large = self._height - 30, {"fontsize": 20 * PIXEL, "color": self._ink}
-            self._write(16, top, _readout(still.reading), fontweight="bold", **large)
-            self._write(self._width - 150, top, f"t = {still.time:.1f}", **large)
+        for place in set(self._places) - set(still.plots):
+            raise unknown("plot", place, still.plots)
+        plots = {place: still.plots[place] for place in self._places or still.plots}
+        self._paint_background(plots, still.caption)
+        for place, plot in plots.items():
+            for name, layer, options in _layers(plot.blueprint):
+                look = Look(options, plot.colour_scale, self._ink, self._paper)
+                draw_layer(self._axes[place], layer, plot.sources.get(name), look)
+        top, large = self._height - 30, {"fontsize": 20 * PIXEL, "color": self._ink}
+        self._write(16, top, _readout(still.currents), fontweight="bold", **large)
+        self._write(self._width - 150, top, f"t = {still.time:.1f}", **large)
         return np.asarray(self._canvas.buffer_rgba())[..., :3].copy()
 
     def _write(self, x: float, y: float, words: str, **look: Any) -> float:
@@ -133,7 +138,7 @@ class Painter:
             for axis, room in ((axes.xaxis, width / 70), (axes.yaxis, height / 40)):
                 axis.set_major_locator(MaxNLocator(max(int(room), 2), steps=(1, 2, 5, 10)))
                 axis.label.set_color(self._soft)
-            axes.yaxis.set_label_coords((18 - _MARGINS[0]) / width, 0.5)
+            axes.yaxis.set_label_coords((24 - _MARGINS[0]) / width, 0.5)
             self._axes[place] = axes
         axes = self._axes[place]
         axes.set(xlim=plot.x[1:], ylim=plot.y[1:], xlabel=plot.x.label, ylabel=plot.y.label)
@@ -152,3 +157,12 @@ class Painter:
             for text, colour in words:
                 x = self._write(x, y, text, color=colour, fontsize=12 * PIXEL)
             x += 14
+
+
+def painted(
+    stills: Iterable[Still], size: tuple[int, int], theme: str, places: Sequence[str] = ()
+) -> Iterator[NDArray[np.uint8]]:
+    """A picture for each still, of the plots at `places` or else of all."""
+    settings: Any = {"font.size": _TYPE * PIXEL, "text.parse_math": False, "text.usetex": False}
+    with matplotlib.rc_context(settings):
+        yield from map(_Painter(size, theme, places).paint, stills)

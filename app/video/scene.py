@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from simulation import Ensemble, Scenario
 from simulation.engine.flat import as_text
-from simulation.engine.live import Reading, Watcher
+from simulation.engine.live import Snapshot, Watcher
+from simulation.engine.statistics import Estimate
 
 from ..views.caption import caption
 from ..views.coarse import Coarse
@@ -30,7 +31,7 @@ class Still(NamedTuple):
 
     time: float
     plots: dict[str, Plot]
-    reading: Reading
+    currents: list[Estimate]  # one for each mass
     caption: str
 
 
@@ -96,6 +97,12 @@ def _marks(scenario: Scenario, span: float) -> list[tuple[str, float]]:
     return marks
 
 
+def _currents(now: Snapshot) -> list[Estimate]:
+    if (window := now.window) is None:
+        return []
+    return [window.estimate(name) for name in ("current", "current2")[: len(window.span.travel)]]
+
+
 def stills(scenario: Scenario, times: Sequence[float], threads: int | None) -> Iterator[Still]:
     """The run at these times. Between two steps, the particles are put in between."""
     ensemble, display = Ensemble(scenario, threads), Display()
@@ -114,4 +121,4 @@ def stills(scenario: Scenario, times: Sequence[float], threads: int | None) -> I
         plots, known = display.plots(now, shown, past, True), [one.time for one in shown]
         trailing = any(layer["trails"] for plot in plots.values() for layer in plot.motion.values())
         placed = {place: at_time(plot, known, time) for place, plot in plots.items()}
-        yield Still(time, placed, now.reading, caption(scenario, now.parameters))
+        yield Still(time, placed, _currents(now), caption(scenario, now.parameters))

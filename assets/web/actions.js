@@ -41,6 +41,7 @@ export function wireActions(channel, plots, settings) {
     dismiss: () => notify([]),
     unzoom: (button) => plotOf(button).unzoom(),
     picture: (button) => savePicture(plotOf(button)),
+    record: async (button) => (await import("./video/recorder.js")).toggleRecording(button, plots),
     load: () => byId("file").click(),
     share() {
       channel.command("share", {page: location.origin + location.pathname})

@@ -40,6 +40,7 @@ export class Plot {
   turn = {around: -0.55, above: 0.3} // of a solid
   #drawn = {}
   #inSight = false
+  #filmed = false
   #zoomed = false
   #fitting = false
   #work = Promise.resolve()
@@ -59,7 +60,13 @@ export class Plot {
   }
 
   get shown() {
-    return this.#inSight
+    return this.#inSight || (this.#filmed && this.element.offsetWidth > 0)
+  }
+
+  // While a video is made, the plot is painted even if it is scrolled out of sight.
+  film(on) {
+    this.#filmed = on
+    if (this.content) this.draw()
   }
 
   // Resolves once the content is painted. Of contents that arrive meanwhile, the newest wins.

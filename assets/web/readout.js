@@ -3,7 +3,7 @@
 const WORDS_EVERY = 160 // ms; faster digits cannot be read
 const WAYS = {left: ["←", "to the left"], right: ["→", "to the right"], none: ["·", "no clear direction"]}
 
-export const published = {frames: 0, received: 0, time: 0, current: 0, parameters: Object.freeze({})}
+export const published = {frames: 0, received: 0, time: 0, current: 0, caption: "", parameters: Object.freeze({})}
 Object.defineProperty(window, "ratchetLab", {
   value: Object.freeze({
     get frames() { return published.frames },
@@ -41,7 +41,7 @@ let announced = {text: "", at: -Infinity}
 
 export function showStatus(status) {
   const {time, reading, noisy, playing, parameters} = status
-  Object.assign(published, {current: reading.current, parameters: Object.freeze(parameters)})
+  Object.assign(published, {current: reading.current, caption: status.caption, parameters: Object.freeze(parameters)})
   const now = performance.now()
   if (playing && now - writtenAt < WORDS_EVERY) return
   writtenAt = now

@@ -8,34 +8,42 @@ export function download(name, blob) {
   setTimeout(() => URL.revokeObjectURL(link.href), 10000)
 }
 
-// The plot on the page's background, under its title and legend.
+// Paints a plot under its title and legend, as large as it is on the page.
+export function paintPlot(pen, plot, {ink, soft, font, size}) {
+  const [whole, box] = [plot.element, plot.canvas].map((element) => element.getBoundingClientRect())
+  const {primary, overlays} = plot.view.canvas_view
+  for (const {canvas} of [primary, overlays]) {
+    const {width, height} = canvas
+    const edge = Math.ceil(devicePixelRatio) // where Bokeh leaves a trace of its own background
+    if (width > edge && height > edge) pen.drawImage(canvas, edge, edge, width - edge, height - edge, 1, box.top - whole.top + 1, box.width - 1, box.height - 1)
+  }
+  Object.assign(pen, {fillStyle: ink, font: `bold ${size}px ${font}`})
+  pen.fillText(plot.content.title, 12, 1.4 * size, whole.width - 24)
+  pen.font = `${0.8 * size}px ${font}`
+  let [x, y] = [12, 2.7 * size]
+  for (const [label, colours, shape, [low, high]] of plot.content.legend) {
+    const sign = {line: "—", dashed: "- -", dotted: "···", dot: "●", ring: "○", scale: "▮"}[shape] ?? ""
+    const words = [...colours.map((colour) => [sign, colour]), [` ${shape === "scale" ? high : label}    `, soft]]
+    if (shape === "scale") words.unshift([`${label}: ${low} `, soft])
+    if (x > 12 && x + pen.measureText(words.map(([text]) => text).join("").trim()).width > whole.width) [x, y] = [12, y + 1.1 * size]
+    for (const [text, colour] of words) {
+      pen.fillStyle = colour
+      pen.fillText(text, x, y)
+      x += pen.measureText(text).width
+    }
+  }
+}
+
 export function savePicture(plot) {
   if (!plot.view) return
-  const {ink, soft, card, font, size} = pageStyle()
-  const drawn = plot.view.export("png").canvas
-  const scale = drawn.width / plot.canvas.clientWidth
-  const top = 3.2 * size
-  const canvas = Object.assign(document.createElement("canvas"), {width: drawn.width, height: drawn.height + top * scale})
+  const style = pageStyle()
+  const {offsetWidth, offsetHeight} = plot.element
+  const canvas = Object.assign(document.createElement("canvas"), {width: offsetWidth * devicePixelRatio, height: offsetHeight * devicePixelRatio})
   const pen = canvas.getContext("2d")
-  pen.fillStyle = card
+  pen.fillStyle = style.card
   pen.fillRect(0, 0, canvas.width, canvas.height)
-  pen.drawImage(drawn, 0, top * scale)
-  pen.scale(scale, scale)
-  Object.assign(pen, {fillStyle: ink, font: `bold ${size}px ${font}`})
-  pen.fillText(plot.content.title, 12, 1.4 * size)
-  pen.font = `${0.8 * size}px ${font}`
-  let x = 12
-  const write = (text, colour) => {
-    pen.fillStyle = colour
-    pen.fillText(text, x, 2.7 * size)
-    x += pen.measureText(text).width
-  }
-  for (const [label, colours, shape, [low, high]] of plot.content.legend) {
-    const sign = {line: "—", dashed: "- -", dotted: "···", dot: "●", ring: "○", scale: "▮"}[shape]
-    if (shape === "scale") write(`${label}: ${low} `, soft)
-    for (const colour of colours) write(sign, colour)
-    write(` ${shape === "scale" ? high : label}    `, soft)
-  }
+  pen.scale(devicePixelRatio, devicePixelRatio)
+  paintPlot(pen, plot, style)
   canvas.toBlob((blob) => download(`ratchet-lab-${plot.element.dataset.place}.png`, blob))
 }
 

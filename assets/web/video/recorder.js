@@ -1,10 +1,10 @@
 // The Record button: films the plots, with the readout above them and the settings below.
 
-import {notify} from "./fragments.js"
+import {notify} from "../fragments.js"
 import {plainMp4} from "./mp4.js"
-import {published} from "./readout.js"
-import {download, paintPlot} from "./saving.js"
-import {pageStyle} from "./style.js"
+import {published} from "../readout.js"
+import {download, paintPlot} from "../saving.js"
+import {pageStyle} from "../style.js"
 import {timedWebm} from "./webm.js"
 
 const LONGEST = 60 // seconds
@@ -28,7 +28,11 @@ function wrapped(pen, text, width) {
 // The plots that the page lays out now, scrolled into sight or not, and the box around them.
 function layout(plots) {
   const placed = [...plots.values()].filter((plot) => plot.view && plot.content && plot.element.offsetWidth)
-  const boxes = placed.map((plot) => plot.element.getBoundingClientRect())
+  let boxes = placed.map((plot) => plot.element.getBoundingClientRect())
+  if (boxes.every((box) => box.left === boxes[0].left)) { // a phone's one column becomes two
+    const [across, down] = ["width", "height"].map((side) => Math.max(...boxes.map((box) => box[side])))
+    boxes = boxes.map((_, index) => new DOMRect((index % 2) * across, (index >> 1) * down, across, down))
+  }
   const [left, top] = ["left", "top"].map((side) => Math.min(...boxes.map((box) => box[side])))
   const [right, bottom] = ["right", "bottom"].map((side) => Math.max(...boxes.map((box) => box[side])))
   return {placed, boxes, left, top, width: right - left, height: bottom - top}
@@ -52,9 +56,8 @@ function paint(canvas, plots) {
   })
   from(0, 0)
   const words = (...ids) => ids.map((id) => document.getElementById(id).textContent).join(" ")
-  const name = document.querySelector("#readout .caption").textContent
   Object.assign(pen, {fillStyle: ink, font: `bold ${1.3 * size}px ${font}`})
-  pen.fillText(`${name} ${words("current", "error")}`, 12, 1.8 * size, width - 9 * size)
+  pen.fillText(`${words("caption", "current", "error")}     ${words("second")}`.trim(), 12, 1.8 * size, width - 9 * size)
   pen.font = `${1.1 * size}px ${font}`
   pen.fillText(`t = ${published.time.toFixed(1)}`, width - 7 * size, 1.8 * size)
   Object.assign(pen, {fillStyle: soft, font: `${0.95 * size}px ${font}`})
@@ -79,64 +82,57 @@ async function save(chunks, type, seconds) {
   download(`ratchet-lab.${mp4 ? "mp4" : "webm"}`, new Blob(parts, {type: type.split(";")[0]}))
 }
 
-export class Recorder {
-  #plots
-  #recorder = null
+let running = null
 
-  constructor(plots) {
-    this.#plots = plots
+export function toggleRecording(button, plots) {
+  const types = TYPES.filter((type) => window.MediaRecorder?.isTypeSupported(type))
+  if (running) running.stop()
+  else if (!types.length) notify(["This browser cannot record video. The command ratchet-lab record can."], true)
+  else if (!layout(plots).placed.length) notify(["There is no plot on show to record."], true)
+  else start(button, plots, types)
+}
+
+function start(button, plots, [type, ...others]) {
+  const canvas = newCanvas(layout(plots))
+  const stream = canvas.captureStream()
+  const recorder = (running = new MediaRecorder(stream, {mimeType: type, videoBitsPerSecond: 5e6}))
+  const [chunks, label] = [[], button.textContent]
+  let [seconds, last, failed] = [0, performance.now(), false]
+  const film = () => {
+    const now = performance.now()
+    if (recorder.state === "recording") seconds += (now - last) / 1000
+    last = now
+    if (seconds >= LONGEST - 0.1) return recorder.stop()
+    paint(canvas, plots)
+    const text = `Stop 0:${String(Math.floor(seconds)).padStart(2, "0")}`
+    if (button.textContent !== text) button.textContent = text
   }
-
-  toggle(button) {
-    const types = TYPES.filter((type) => window.MediaRecorder?.isTypeSupported(type))
-    if (this.#recorder) this.#recorder.stop()
-    else if (!types.length) notify(["This browser cannot record video. The command ratchet-lab record can."], true)
-    else if (!layout(this.#plots).placed.length) notify(["There is no plot on show to record."], true)
-    else this.#start(button, types)
-  }
-
-  #start(button, [type, ...others]) {
-    const canvas = newCanvas(layout(this.#plots))
-    const stream = canvas.captureStream()
-    const recorder = (this.#recorder = new MediaRecorder(stream, {mimeType: type, videoBitsPerSecond: 5e6}))
-    const [chunks, label] = [[], button.textContent]
-    let [seconds, last, failed] = [0, performance.now(), false]
-    const film = () => {
-      const now = performance.now()
-      if (recorder.state === "recording") seconds += (now - last) / 1000
-      last = now
-      if (seconds >= LONGEST - 0.1) return recorder.stop()
-      paint(canvas, this.#plots)
-      const text = `Stop 0:${String(Math.floor(seconds)).padStart(2, "0")}`
-      if (button.textContent !== text) button.textContent = text
-    }
-    // A hidden tab computes nothing, so it would film a still.
-    const follow = () => {
-      film()
-      if (recorder.state !== "inactive") document.hidden ? recorder.pause() : recorder.resume()
-    }
-    const show = (on) => {
-      button.classList.toggle("recording", on)
-      for (const plot of this.#plots.values()) plot.film(on)
-    }
-    const timer = setInterval(film, 1000 / RATE)
-    document.addEventListener("visibilitychange", follow)
-    recorder.ondataavailable = ({data}) => data.size && chunks.push(data)
-    recorder.onerror = () => (failed = true)
-    recorder.onstop = () => {
-      clearInterval(timer)
-      document.removeEventListener("visibilitychange", follow)
-      for (const track of stream.getTracks()) track.stop()
-      show(false)
-      button.textContent = label
-      this.#recorder = null
-      // A browser may offer an encoder that it then cannot start.
-      if (failed && !chunks.length && others.length) this.#start(button, others)
-      else if (chunks.length) save(chunks, type, seconds)
-      else notify([failed ? "This browser's video encoder failed." : "The recording was too short to hold a picture."], true)
-    }
-    show(true)
-    recorder.start()
+  // A hidden tab computes nothing, so it would film a still.
+  const follow = () => {
     film()
+    if (recorder.state !== "inactive") document.hidden ? recorder.pause() : recorder.resume()
   }
+  const show = (on) => {
+    button.classList.toggle("recording", on)
+    for (const plot of plots.values()) plot.film(on)
+  }
+  const timer = setInterval(film, 1000 / RATE)
+  document.addEventListener("visibilitychange", follow)
+  recorder.ondataavailable = ({data}) => data.size && chunks.push(data)
+  recorder.onerror = () => (failed = true)
+  recorder.onstop = () => {
+    clearInterval(timer)
+    document.removeEventListener("visibilitychange", follow)
+    for (const track of stream.getTracks()) track.stop()
+    show(false)
+    button.textContent = label
+    running = null
+    // A browser may offer an encoder that it then cannot start.
+    if (failed && !chunks.length && others.length) start(button, plots, others)
+    else if (chunks.length) save(chunks, type, seconds)
+    else notify([failed ? "This browser's video encoder failed." : "The recording was too short to hold a picture."], true)
+  }
+  show(true)
+  recorder.start()
+  film()
 }

@@ -1,0 +1,43 @@
+"""The Record button, judged by decoding what it saves."""
+
+import av
+import pytest
+
+# Playwright's own Chromium has no H.264, and then gives WebM both times.
+NO_MP4 = """() => {
+    const supported = MediaRecorder.isTypeSupported
+    MediaRecorder.isTypeSupported = (type) => !type.includes("mp4") && supported(type)
+}"""
+SKIP_A_MINUTE = "() => { const now = performance.now.bind(performance); performance.now = () => now() + 60000 }"
+SPY_ON_WORDS = """() => {
+    const pen = CanvasRenderingContext2D.prototype, write = pen.fillText
+    window.written = []
+    pen.fillText = function (text, ...rest) { written.push(text); write.call(this, text, ...rest) }
+}"""
+
+
+def test_a_recording_plays_with_its_length_and_ends_by_itself(visit):
+    lab = visit("?preset=one-way&particles=500", viewport={"width": 900, "height": 560})
+    lab.page.evaluate(SPY_ON_WORDS)
+    has_mp4 = lab.page.evaluate("MediaRecorder.isTypeSupported('video/mp4;codecs=avc1')")
+    button = lab.page.locator("[data-act=record]")
+    for suffix in ("mp4" if has_mp4 else "webm", "webm"):
+        lab.press("Record")
+        lab.page.wait_for_function("/0:0[2-9]|0:[1-5]/.test(document.querySelector('.recording')?.textContent)")
+        with lab.page.expect_download() as pending:
+            button.click()
+        assert pending.value.suggested_filename == f"ratchet-lab.{suffix}"
+        assert b"moof" not in pending.value.path().read_bytes()[:4000]  # not in fragments
+        with av.open(pending.value.path()) as video:
+            frames, seconds = list(video.decode()), video.duration / av.time_base
+        assert seconds == pytest.approx(frames[-1].time, rel=0.5)
+        first, last = (frames[at].to_ndarray(format="gray").astype(int) for at in (0, -1))
+        assert (abs(last - first) > 50).sum() > 200
+        lab.page.evaluate(NO_MP4)
+    assert any("d2=" in text and "particles=500" in text for text in lab.page.evaluate("written"))
+
+    lab.press("Record")
+    lab.page.wait_for_function("/0:0[1-9]|0:[1-5]/.test(document.querySelector('.recording')?.textContent)")
+    with lab.page.expect_download():
+        lab.page.evaluate(SKIP_A_MINUTE)
+    assert button.text_content() == "Record"
