@@ -27,7 +27,12 @@ def test_an_mp4_has_its_length_at_an_even_pace(tmp_path, capsys):
     assert "100%" in capsys.readouterr().err
     with av.open(path) as video:
         frames, codec = list(video.decode()), video.streams.video[0].codec_context
-        assert (codec.name, codec.pix_fmt, codec.width, codec.height) == ("h264", "yuv420p", 480, 270)
+        assert (codec.name, codec.pix_fmt, codec.width, codec.height) == (
+            "h264",
+            "yuv420p",
+            480,
+            270,
+        )
         assert video.duration / av.time_base == pytest.approx(0.4)
     assert [frame.time for frame in frames] == pytest.approx(np.arange(12) / 30)
     first, last = (frame.to_ndarray(format="gray").astype(int) for frame in (frames[0], frames[-1]))
@@ -77,7 +82,9 @@ def test_every_model_is_painted_with_its_particles(model):
 
 
 def test_every_kind_of_layer_can_be_painted():
-    kinds = {type(layer).__name__ for declare in {*DECLARED.values()} for layer in declare().values()}
+    kinds = {
+        type(layer).__name__ for declare in {*DECLARED.values()} for layer in declare().values()
+    }
     assert kinds <= DRAWN.keys()
 
 

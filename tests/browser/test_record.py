@@ -8,7 +8,11 @@ NO_MP4 = """() => {
     const supported = MediaRecorder.isTypeSupported
     MediaRecorder.isTypeSupported = (type) => !type.includes("mp4") && supported(type)
 }"""
-SKIP_A_MINUTE = "() => { const now = performance.now.bind(performance); performance.now = () => now() + 60000 }"
+SKIP_A_MINUTE = """() => {
+    const now = performance.now.bind(performance)
+    performance.now = () => now() + 60000
+}"""
+FILMED = "least => document.querySelector('.recording')?.textContent.slice(-2) >= least"
 SPY_ON_WORDS = """() => {
     const pen = CanvasRenderingContext2D.prototype, write = pen.fillText
     window.written = []
@@ -23,7 +27,7 @@ def test_a_recording_plays_with_its_length_and_ends_by_itself(visit):
     button = lab.page.locator("[data-act=record]")
     for suffix in ("mp4" if has_mp4 else "webm", "webm"):
         lab.press("Record")
-        lab.page.wait_for_function("/0:0[2-9]|0:[1-5]/.test(document.querySelector('.recording')?.textContent)")
+        lab.page.wait_for_function(FILMED, arg=2)
         with lab.page.expect_download() as pending:
             button.click()
         assert pending.value.suggested_filename == f"ratchet-lab.{suffix}"
@@ -37,7 +41,7 @@ def test_a_recording_plays_with_its_length_and_ends_by_itself(visit):
     assert any("d2=" in text and "particles=500" in text for text in lab.page.evaluate("written"))
 
     lab.press("Record")
-    lab.page.wait_for_function("/0:0[1-9]|0:[1-5]/.test(document.querySelector('.recording')?.textContent)")
+    lab.page.wait_for_function(FILMED, arg=1)
     with lab.page.expect_download():
         lab.page.evaluate(SKIP_A_MINUTE)
     assert button.text_content() == "Record"

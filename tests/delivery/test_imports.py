@@ -67,12 +67,10 @@ def test_no_modules_form_a_circle(graph):
 
 def test_no_scripts_form_a_circle():
     scripts = {
-        path.name: re.findall(
-            r"""(?:from|import)\W+(?:\./|lab/)([\w-]+\.js)""", path.read_text("utf-8")
-        )
-        for path in (ROOT / "assets" / "web").glob("*.js")
+        path.name: re.findall(r'(?:from|import)\W+[\w./]*/(\w+\.js)"', path.read_text("utf-8"))
+        for path in (ROOT / "assets" / "web").rglob("*.js")
     }
-    assert scripts["main.js"]
+    assert "recorder.js" in scripts["actions.js"]
     assert circle(scripts) is None
 
 
