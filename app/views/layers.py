@@ -34,6 +34,12 @@ def dots(color: str, **options: Any) -> Layer:
     return _styled(hv.Points((_TWO, _TWO)), **{"color": color, "line_color": None} | options)
 
 
+def discs(color: str, **options: Any) -> Layer:
+    """x, y, radius: in the units of the axes."""
+    element = hv.Points((_TWO, _TWO, _TWO), vdims="radius")
+    return _styled(element, **{"color": color, "radius": "radius", "line_color": None} | options)
+
+
 def coloured_dots(**options: Any) -> Layer:
     """x, y, color."""
     return _styled(hv.Points((_TWO, _TWO, [BLUE, GREY]), vdims="color"), color="color", **options)

@@ -50,7 +50,9 @@ class Handle(NamedTuple):
     label: str
     x: float
     y: float
-    look: str = ""  # a CSS class
+    look: str = ""  # CSS classes
+    #: If it is more than a point: all within a radius of the segment to (dx, dy) on either side.
+    extent: tuple[float, float, float] | None = None
 
 
 @dataclass

@@ -143,9 +143,8 @@ def _in_plane(model: Model, _: Values) -> bool:
     return model.plane is not None
 
 
-def _speed(ensemble: Ensemble, _: Values) -> Any:
-    columns = ensemble.columns()
-    return np.sqrt(columns["v"] ** 2 + columns["vy"] ** 2)
+def _column(name: str) -> Sampler:
+    return lambda ensemble, _: ensemble.columns()[name]
 
 
 def _distance(ensemble: Ensemble, p: Values) -> Any:
@@ -172,9 +171,9 @@ QUANTITIES = {
             _load_efficiency,
             lambda model, _: bool(model.depot and model.depot.budget),
         ),
-        averaged("mean_speed", "Mean speed", _in_plane, _speed),
+        averaged("mean_speed", "Mean speed", _in_plane, _column("speed")),
         averaged("mean_r", "Mean distance from the centre", _in_plane, _distance),
-        averaged("mean_e", "Mean depot", _in_plane, lambda ensemble, _: ensemble.columns()["e"]),
+        averaged("mean_e", "Mean depot", _in_plane, _column("e")),
     )
 }
 

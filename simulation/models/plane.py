@@ -151,8 +151,7 @@ def _begin(p: Values, count: int) -> tuple[Points, Points]:
 
 def _budget(p: Values, columns: Columns) -> dict[str, Any]:
     fed = arena_of(p).inside("food", _points(p, columns)) if p["food"] else 1
-    square, e = columns["v"] ** 2 + columns["vy"] ** 2, columns["e"]
-    return conversion.flows(p, fed, square, e)
+    return conversion.flows(p, fed, columns["speed"] ** 2, columns["e"])
 
 
 def _tidy(kind: str, text: str) -> str:
@@ -202,6 +201,7 @@ MODEL = Model(
     check=lambda p: arena_of(p).check(),
     state=State(
         fields=("y_phase", "y_periods", "v", "vy", "e"),
+        observe=lambda _, columns: {"speed": np.sqrt(columns["v"] ** 2 + columns["vy"] ** 2)},
         start=(
             replace(shared.X_START, label="Start x"),
             Parameter("y_start", "y(0)", "Start y", 0.0, -1e9, 1e9),

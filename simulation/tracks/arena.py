@@ -88,6 +88,14 @@ class Arena:
             found |= np.abs(scaled - complex(row[X], row[Y])) < row[RADIUS] + margin
         return found
 
+    def clearance(self, points: Points) -> NDArray[np.float64]:
+        """The distance from each point to the nearest shape of any kind; negative inside one."""
+        rows = np.vstack([self.solids, self.capsules["food"]]).T[:, :, None]
+        seen = self.local(points) / self.length - (rows[X] + 1j * rows[Y])
+        seen *= rows[UX] - 1j * rows[UY]
+        gaps = np.hypot(np.maximum(abs(seen.real) - rows[HALF], 0), seen.imag) - rows[RADIUS]
+        return self.length * gaps.min(axis=0, initial=np.inf)
+
     def freed(self, points: Points) -> Points:
         """The points, with those in an obstacle or on a wall moved to a free place close by."""
         before = points / self.length
