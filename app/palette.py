@@ -6,6 +6,7 @@ GREEN = "#009e73"
 PINK = "#cc79a7"
 VERMILION = "#d55e00"
 GREY = "#8a8f98"
+SOLVED = "#d6249f"  # not of that set: the Fokker-Planck density must stand out over them all
 
 SERIES = (BLUE, ORANGE, GREEN, PINK, VERMILION)
 FATES = {-1: BLUE, 0: GREEN, 1: ORANGE}  # left is blue and right is orange, everywhere

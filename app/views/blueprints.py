@@ -14,17 +14,17 @@ import holoviews as hv
 from bokeh.embed import json_item
 from bokeh.models import ColumnDataSource, PanTool, Range1d, WheelZoomTool
 
-from . import chart, current, histogram, phase, track
+from . import chart, current, histogram, overlay, phase, track
 from .layers import Layer
 
 _LOCK = threading.Lock()  # HoloViews keeps its options in global state
 
 LIVE = ("track", "phase", "histogram", "current")
 DECLARED: dict[str, Callable[[], dict[str, Layer]]] = {
-    "track": track.declare,
-    "phase": phase.declare,
-    "histogram": histogram.declare,
-    "current": current.declare,
+    "track": overlay.over(track.declare, "solved_area", "solved"),
+    "phase": overlay.over(phase.declare, "solved", "solved_lines"),
+    "histogram": overlay.over(histogram.declare, "solved"),
+    "current": overlay.over(current.declare, "solved", "solved_too"),
     **{f"chart{scales}": chart.declare for scales in ("", "-logx", "-logy", "-logx-logy")},
 }
 
@@ -46,7 +46,7 @@ def _render(name: str) -> bytes:
         element.opts(hooks=[functools.partial(_name_and_empty, source)], backend="bokeh")
         for source, element in DECLARED[name]().items()
     ]
-    overlay = hv.Overlay(layers).opts(
+    stack = hv.Overlay(layers).opts(
         responsive=True,
         xlim=(1, 2),
         ylim=(1, 2),
@@ -56,7 +56,7 @@ def _render(name: str) -> bytes:
         logy="logy" in name,
         backend="bokeh",
     )
-    figure = hv.render(overlay, backend="bokeh")
+    figure = hv.render(stack, backend="bokeh")
     # WebGL is several times slower than a plain canvas where there is no graphics card.
     figure.update(output_backend="canvas", title=None, lod_threshold=None)
     for renderer in figure.renderers:

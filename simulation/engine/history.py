@@ -43,6 +43,18 @@ class _Leg(NamedTuple):
     velocities: NDArray[np.float64]  # of the sample
 
 
+def leg_weights(edges: NDArray[np.float64], since: float, periodic: bool) -> NDArray[np.float64]:
+    """The weight of each leg between `edges` in an average from `since` to the last of them.
+
+    Whole cycles of a drive count evenly. Otherwise the weight falls to zero at both ends, which
+    hides far more of the swing of particles that cross their teeth in step.
+    """
+    shares = np.maximum(edges - since, 0.0) / (edges[-1] - since)
+    if not periodic:
+        shares -= np.sin(2 * np.pi * shares) / (2 * np.pi)
+    return shares[1:] - shares[:-1]
+
+
 class History:
     """Records that lie further apart as a run goes on, so that their number grows only slowly."""
 
@@ -113,11 +125,7 @@ class History:
         return np.mean(abs(self._travelled() - self._origin) ** 2), spin.mean(), abs(spin).mean()
 
     def _window(self, now: float) -> tuple[float, NDArray[np.float64]]:
-        """When the average begins, and the weight of each leg in it. Older legs are dropped.
-
-        Whole cycles of a drive count evenly. Otherwise the weight falls to zero at both ends, which
-        hides far more of the swing of particles that cross their teeth in step.
-        """
+        """When the average begins, and the weight of each leg in it. Older legs are dropped."""
         length = max(_SMOOTHING, _LEGS * self._spacing)
         if self._period:
             unit = max(self._period, self._spacing)
@@ -126,7 +134,4 @@ class History:
             self._legs.popleft()
         since = max(now - length, self._legs[0].start)
         edges = np.array([self._legs[0].start, *(leg.end for leg in self._legs)])
-        shares = np.maximum(edges - since, 0.0) / (now - since)
-        if not self._period:
-            shares -= np.sin(2 * np.pi * shares) / (2 * np.pi)
-        return since, shares[1:] - shares[:-1]
+        return since, leg_weights(edges, since, bool(self._period))

@@ -1,8 +1,7 @@
 """A density that follows a scenario through time, as an ensemble does."""
 
 from collections import deque
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -21,8 +20,6 @@ from .overdamped import OverdampedScheme
 from .scheme import Resolution, Scheme
 from .stencils import Array, ring
 
-MEMORY = 500e6  # bytes, for one density
-
 
 def make_scheme(
     model: Model, p: Values, species: int, resolution: Resolution, held: Extent
@@ -36,34 +33,29 @@ def make_scheme(
     return KineticScheme(form, track, resolution, extent)
 
 
-def start_extent(start: Values, margin: float) -> Extent:
+def start_extent(start: Values) -> Extent:
     """What a grid must cover at t = 0."""
     v, e = start.get("v_start", 0.0), start.get("e_start", 0.0)
-    return Extent(min(v, 0) * 1.2 * margin, max(v, 0) * 1.2 * margin, e * 1.2 * margin)
+    return Extent(min(v, 0) * 1.2, max(v, 0) * 1.2, e * 1.2)
 
 
 class Density:
     """The probability density of one species, on one period of the track."""
 
-    def __init__(self, scenario: Scenario, resolution: Resolution, species: int = 0) -> None:
-        self.time = 0.0
-        self._resolution, self._species = resolution, species
-        self._present = replace(scenario, changes=())
-        self._pending = deque(scenario.changes)
+    def __init__(self, scenario: Scenario, choose: Callable[[Values, Extent], Scheme]) -> None:
+        """`choose` gives the scheme for some parameters, on a grid that covers an extent."""
+        self.time, self.parameters = 0.0, scenario.parameters
+        self.pending = deque(scenario.changes)
+        self._choose = choose
         start = {**scenario.parameters, **scenario.start}
         self.mean_x = start["x_start"] + start["x_spread"] * start["L"] / 2
-        self._scheme = self._make_scheme(start_extent(start, resolution.margin))
-        self._mass = self._scheme.begin(start)
-
-    @property
-    def scheme(self) -> Scheme:
-        """The present grid and step."""
-        return self._scheme
+        self.scheme = choose(self.parameters, start_extent(start))
+        self.mass = self.scheme.begin(start)
 
     def marginals(self) -> Marginals:
         """The densities in x, and in v if there is one."""
-        mass, v = self._mass.sum(axis=-1), self._scheme.velocities
-        count, length = len(mass), self._present.parameters["L"]
+        mass, v = self.mass.sum(axis=-1), self.scheme.velocities
+        count, length = len(mass), self.parameters["L"]
         in_x = mass.reshape(count, -1).sum(axis=1)
         return Marginals(
             x=ring(count) * length,
@@ -75,34 +67,32 @@ class Density:
             negative=float(np.maximum(-mass, 0).sum()),
         )
 
-    def change(self, **parameters: Any) -> None:
-        """Set parameters from now on. The mass moves to the grid that suits them."""
-        self._present = replace(
-            self._present, parameters={**self._present.parameters, **parameters}
-        )
-        old = self._scheme
-        held = old.occupied(self._mass) if isinstance(old, KineticScheme) else Extent(0, 0, 0)
-        self._scheme = self._make_scheme(held)
-        self._mass = self._scheme.adopt(old, self._mass)
+    def refit(self, parameters: Values) -> None:
+        """Take these parameters from now on, and move the mass to the grid that suits them."""
+        old = self.scheme
+        held = old.occupied(self.mass) if isinstance(old, KineticScheme) else Extent(0, 0, 0)
+        self.scheme, self.parameters = self._choose(parameters, held), parameters
+        self.mass = self.scheme.adopt(old, self.mass)
+
+    def make_changes(self, until: float) -> bool:
+        """Make all changes that are due by a time, at once. Return whether there were any."""
+        due: dict[str, Any] = {}
+        while self.pending and self.pending[0].time <= until:
+            due.update(self.pending.popleft().parameters)
+        if due:
+            self.refit({**self.parameters, **due})
+        return bool(due)
 
     def stretches(self, end: float, tick: Tick) -> Iterator[Stretch]:
         """Run to exactly `end`. While a stretch is yielded, `mean_x` is that at its beginning."""
         while self.time < end:
-            while self._pending and self._pending[0].time <= self.time:
-                self.change(**self._pending.popleft().parameters)
-            stop = min(end, self._pending[0].time) if self._pending else end
-            for stretch in march(self._scheme, self._mass, self.time, stop, tick):
+            self.make_changes(self.time)
+            stop = min(end, self.pending[0].time) if self.pending else end
+            for stretch in march(self.scheme, self.mass, self.time, stop, tick):
                 yield stretch
                 self.mean_x += stretch.read(stretch.end)[0]
-                self._mass = stretch.mass
+                self.mass = stretch.mass
             self.time = stop
-
-    def _make_scheme(self, held: Extent) -> Scheme:
-        model, p = self._present.definition, self._present.parameters
-        scheme = make_scheme(model, p, self._species, self._resolution, held)
-        if scheme.demands.memory > MEMORY:
-            raise too_fine(scheme)
-        return scheme
 
 
 def too_fine(scheme: Scheme) -> InputError:
@@ -110,7 +100,7 @@ def too_fine(scheme: Scheme) -> InputError:
     nodes = " x ".join(f"{count:.6g}" for count in scheme.shape if count > 1)
     return InputError(
         f"The Fokker-Planck grid cannot resolve this case: it would need {nodes} nodes and a step "
-        f"of {scheme.dt:.2g}, which is beyond its limits on memory and work. The noise is too "
+        f"of {scheme.dt:.2g}, which is beyond its limits. The noise is too "
         "weak, or the motor too abrupt. Raise D, or use particles."
     )
 

@@ -37,7 +37,7 @@ def expected_extent(form: Kinetic, track: Track, margin: float) -> Extent:
         level = terminal(force) + form.swing
         fallen = math.sqrt((level + 3.5 * thermal) ** 2 + 2 * track.height / form.mass)
         if form.swing:  # a drive may push just as the track does
-            fallen = level + 3.5 * thermal + math.sqrt(2 * track.height / form.mass)
+            fallen = level + 3.5 * thermal + math.sqrt(1.2 * track.height / form.mass)
         sliding = terminal(force + track.steepest) + form.swing + 5 * thermal
         return margin * max(level + 5 * thermal, min(fallen, sliding), form.burst + 3 * thermal)
 
@@ -51,6 +51,8 @@ def cells_wanted(form: Kinetic, track: Track) -> float:
     # The share of the track that Boltzmann's density covers. A motor spreads the mass further.
     covered = np.exp((heights.min() - heights) * (form.friction / form.noise)).mean()
     count = np.clip(1.5 / covered, 48, 64 if form.power or form.random else 128)
+    if form.period and track.kinks:  # rocked particles linger at the kinks
+        count = max(count, 96)
     return max(count, min(4 * track.length / track.feature, 256))
 
 
@@ -91,4 +93,4 @@ def longest_step(form: Kinetic, track: Track, speed: float) -> float:
         16 / form.period if form.period else 0.0,
         2 / form.random.tau if form.random else 0.0,
     ]
-    return (0.6 if form.period else 1.0) / max(rates)  # a drive's resonances magnify errors
+    return (0.55 if form.period else 1.0) / max(rates)  # a drive's resonances magnify errors

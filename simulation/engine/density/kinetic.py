@@ -54,7 +54,6 @@ def _pruned(matrix: sparse.csr_array) -> sparse.csr_array:
 class KineticScheme(Scheme):
     """Mass by x, v and w."""
 
-    coarsest = 0.7
     slack = 1e-3
 
     def __init__(self, form: Kinetic, track: Track, resolution: Resolution, extent: Extent) -> None:
@@ -73,10 +72,17 @@ class KineticScheme(Scheme):
         longest = longest_step(form, track, self.speed)
         duration = max(20 * longest, min(track.length / self.speed, 200 * longest))
         self._set_step(min(longest / fineness, resolution.longest), form.period, duration)
+        # A pump acts within a narrow range of v. Short steps in v follow it, and multiplied
+        # together they cost no more than one. All grids take as many, so that errors fall evenly.
+        self._halvings = (
+            math.ceil(math.log2(1 + 8 * form.ridge.rate * longest)) if form.ridge else 0
+        )
         plane, flat = self.shape[0] * speeds, len(self._w) == 1
         memory = plane * (8 * (KEPT + 8) * len(self._w) + 3000)
         memory += min(self.cycle, _MOST_FLOWS) * speeds * 80 + 32 * KEPT * self.block
         self.demands = Demands(memory, plane * (45 if flat else 18 * len(self._w)) + 50_000)
+        # A density this thin in v is so in x too, where the grid cannot afford to follow.
+        self.coarsest = 0.7 if speeds < (600 if flat else 300) * fineness else math.inf
         self.budget = 6e9 if flat else 1.8e10
         self._moves, self._flows = Shelf(1), Shelf(_MOST_FLOWS)
 
@@ -168,14 +174,11 @@ class KineticScheme(Scheme):
         flight = Shares(nodes * speeds + np.arange(speeds)[:, None], shifts.weights)
         if states > 1 or self._form.period:
             return flight.matrix(count * speeds), self._make_kick(h / 2), None
-        # A pump acts within a narrow range of v. Short steps in v follow it, and multiplied
-        # together they cost no more than one.
-        halvings = math.ceil(math.log2(max(1.0, 4 * self._stiffness * h)))
-        short = h / 2**halvings
+        short = h / 2**self._halvings
         kick = self._make_kick(short / 2)
         flow = sparse.kron(sparse.eye_array(count), self._make_flow(short, 0.0, True), "csr")
         whole = _pruned(kick @ flow @ kick)
-        for _ in range(halvings):
+        for _ in range(self._halvings):
             whole = _pruned(whole @ whole)
         return flight.matrix(count * speeds), None, whole
 

@@ -7,12 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...language.errors import InputError
+from ...language.parameters import Values
 from ..scenario import Change, Scenario
-from .density import MEMORY, Density, make_scheme, start_extent, too_fine
+from .density import Density, make_scheme, start_extent, too_fine
+from .extent import Extent
 from .marginals import Marginals
 from .scheme import Resolution, Scheme
 from .stencils import Array
 
+MEMORY = 500e6  # bytes, for one solution
 RATIO = 1.5  # of each grid's fineness to that of the one before
 EDGE = 5e-4  # more mass than this at the edge calls for a wider grid
 NEGATIVE = 2e-3  # more mass than this below zero calls for a finer grid
@@ -37,39 +40,49 @@ class Solution(NamedTuple):
 class Ladder:
     """Runs one species of a scenario on grids of any fineness."""
 
-    def __init__(self, scenario: Scenario, times: Array, species: int) -> None:
+    def __init__(self, scenario: Scenario, times: Array, species: int, effort: float) -> None:
+        """`effort` is the share of the limits on memory and work that it may use."""
+        self._effort = effort
         self._scenario, self._times, self._species = scenario, times, species
         self.margin = 1.0
-        self._blocks = 25.0  # that a leap takes: a guess, until a run has shown it
+        self._blocks = 0.0  # that a leap took in the last run
         self.finest = RATIO**2  # of the three grids that are always run
-        while not self.affords(self.finest):
+        needed = self.costliest(1.0)[1]
+        while self.finest >= needed.coarsest and not self.affords(self.finest):
             self.finest /= RATIO**0.25
-            if self.finest < (needed := self.costliest(1.0)[1]).coarsest:
-                raise too_fine(needed)
+        if self.finest < needed.coarsest:
+            raise too_fine(needed)
 
     def costliest(self, fineness: float) -> tuple[float, Scheme]:
         """The scheme of the schedule that takes most of what is allowed, and its share of that."""
         scenario, resolution, shares = self._scenario, Resolution(fineness, self.margin), []
         changes = [Change(0, {}), *(c for c in scenario.changes if c.time < scenario.t_end)]
         ends = [change.time for change in changes[1:]] + [scenario.t_end]
-        p, held = dict(scenario.parameters), start_extent(scenario.start, self.margin)
+        p, held = dict(scenario.parameters), start_extent(scenario.start)
         for change, end in zip(changes, ends, strict=True):
             p.update(change.parameters)
             scheme = make_scheme(scenario.definition, p, self._species, resolution, held)
-            steps = min((end - change.time) / scheme.dt, self._blocks * scheme.block)
+            steps = min((end - change.time) / scheme.dt, self._steps(scheme, fineness))
             memory, work = scheme.demands
-            shares.append((max(memory / MEMORY, work * steps / scheme.budget), scheme))
+            shares.append(
+                (max(memory / MEMORY, work * steps / scheme.budget) / self._effort, scheme)
+            )
         return max(shares, key=lambda pair: pair[0])
+
+    def _steps(self, scheme: Scheme, fineness: float) -> float:
+        """How many steps a long stretch takes: a guess, until a run has shown it."""
+        guess = np.clip(1000 * fineness / scheme.block, 6, 25)
+        return (self._blocks or guess) * scheme.block
 
     def affords(self, fineness: float) -> bool:
         """Whether a grid is within the limits on memory and work."""
         return self.costliest(fineness)[0] <= 1
 
     def widen(self, fineness: float) -> bool:
-        """Widen the grids from this one on, unless that would take far too much."""
+        """Widen all grids, unless that would take far too much."""
         self.margin *= _WIDER
         share, scheme = self.costliest(max(fineness, self.finest))
-        if share < 3 and scheme.demands.memory < MEMORY:
+        if share < 3 and scheme.demands.memory < MEMORY * self._effort:
             return True
         self.margin /= _WIDER
         return False
@@ -78,7 +91,17 @@ class Ladder:
         """Run on one grid. `progress` gets a guess at the share done."""
         scenario = self._scenario
         longest = (scenario.dt or math.inf) * self.finest / fineness
-        density = Density(scenario, Resolution(fineness, self.margin, longest), self._species)
+        resolution = Resolution(fineness, self.margin, longest)
+
+        def choose(p: Values, held: Extent) -> Scheme:
+            if p is scenario.parameters:  # the start needs room to spare too
+                held = Extent(*(end * self.margin for end in held))
+            scheme = make_scheme(scenario.definition, p, self._species, resolution, held)
+            if scheme.demands.memory > MEMORY:
+                raise too_fine(scheme)
+            return scheme
+
+        density = Density(scenario, choose)
         marks = scenario.measured_from, scenario.t_end
         probes = scenario.t_end * np.geomspace(1e-4, 1, 60)  # at which to look at the edge
         times = np.concatenate([marks, self._times, probes])
@@ -88,7 +111,7 @@ class Ladder:
             nonlocal steps
             steps += 1
             if steps % 8 == 0:
-                progress(1 - math.exp(-steps / (self._blocks / 2 * density.scheme.block)))
+                progress(1 - math.exp(-2 * steps / self._steps(density.scheme, fineness)))
 
         with np.errstate(all="ignore"):  # a grid that is far too coarse may overflow
             for stretch in density.stretches(scenario.t_end, tick):
@@ -148,9 +171,10 @@ def solve(
     progress: Callable[[float], None],
     species: int = 0,
     tolerance: float | None = None,
+    effort: float = 1.0,
 ) -> Solution:
     """Run to `t_end` on three grids, and on finer ones while the error is above the tolerance."""
-    ladder = Ladder(scenario, times, species)
+    ladder = Ladder(scenario, times, species, effort)
     fineness, widenings, shown = ladder.finest / RATIO**2, 0, 0.0
     currents: list[float] = []
 
@@ -164,7 +188,7 @@ def solve(
         # On the coarsest grid, ripples alone may reach the edge.
         narrow = found.edge > (EDGE if currents else 20 * EDGE)
         if narrow and widenings < _WIDENINGS and ladder.widen(fineness):
-            widenings += 1
+            fineness, widenings, currents = ladder.finest / RATIO**2, widenings + 1, []
             continue
         currents.append(found.current)
         if len(currents) >= 3:

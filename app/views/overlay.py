@@ -1,0 +1,143 @@
+"""The Fokker-Planck density, laid over the four live plots."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from contourpy import contour_generator
+
+from simulation.engine.density.companion import Seen
+from simulation.engine.density.picture import Picture, enclosing
+from simulation.engine.live import Snapshot
+
+from .. import palette
+from . import layers
+from .coarse import coarse
+from .plot import Axis, Key, Plot, SteadyRange, Table
+
+_POINTS = 120  # along a period
+_ROWS, _COLUMNS = 72, 49  # of the grid on which contours are found
+_ENCLOSED = (0.9, 0.5)
+_STRIP = 0.45  # the height of the curve above the track, as a share of the rest of that plot
+_NAME = "Fokker-Planck"
+_LAYERS = {
+    "solved_area": lambda: layers.area(palette.SOLVED, 0.16),
+    "solved": lambda: layers.curve(palette.SOLVED, line_width=2.5),
+    "solved_too": lambda: layers.curve(palette.SOLVED, line_width=2.5),
+    "solved_lines": lambda: layers.paths(line_width=2.5),
+}
+
+_Declare = Callable[[], dict[str, layers.Layer]]
+
+
+def over(declare: _Declare, *names: str) -> _Declare:
+    """A plot's layers, with those of the density on top."""
+    return lambda: declare() | {name: _LAYERS[name]() for name in names}
+
+
+def _add(plot: Plot, label: str, sources: Mapping[str, Any], *tables: Mapping[str, Any]) -> None:
+    plot.sources |= sources
+    plot.legend = [*plot.legend, Key(label, [palette.SOLVED])]
+    own = plot.tables
+    plot.tables = lambda: [*own(), *(Table("fokker-planck", columns) for columns in tables)]
+
+
+def _remark(seen: Seen) -> str:
+    if seen.lagging:
+        return f"{_NAME} density, which lags: it is at t = {seen.time:.0f}"
+    return f"{_NAME} density, on a grid too coarse for detail" if seen.rough else f"{_NAME} density"
+
+
+class Overlay:
+    """Adds the density to plots. What has not changed is the same object, and is not sent again."""
+
+    def __init__(self) -> None:
+        self._peaks = SteadyRange()
+        self._picture: Picture | None = None
+        self._kept: dict[tuple[Any, ...], Any] = {}
+
+    def lay_over(self, plots: Mapping[str, Plot], now: Snapshot, seen: Seen) -> None:
+        """Change the plots in place."""
+        if seen.picture is not self._picture:
+            self._picture, self._kept = seen.picture, {}
+        length, phase = now.parameters["L"], plots["phase"]
+        self._above_track(plots["track"], length, seen)
+        self._over_time(plots["current"], seen)
+        if "v" in now.columns:
+            lines, table = self._once(_contours, phase.x, phase.y, length)
+            _add(phase, f"{_NAME}: 50% and 90% lie within", {"solved_lines": lines}, table)
+            curve, table = self._once(_in_v, plots["histogram"].x)
+            _add(plots["histogram"], _NAME, {"solved": curve}, table)
+        else:
+            table = self._once(_in_x, phase.x, length, 1)
+            curve = {"x": table["x"], "y": coarse(table["density"], 8)}
+            _add(phase, _NAME, {"solved": curve}, table)
+
+    def _once(self, make: Any, *arguments: Any) -> Any:
+        if (make, *arguments) not in self._kept:
+            if len(self._kept) > 8:
+                self._kept = {}
+            self._kept[make, *arguments] = make(self._picture, *arguments)
+        return self._kept[make, *arguments]
+
+    def _above_track(self, plot: Plot, length: float, seen: Seen) -> None:
+        table = self._once(_in_x, plot.x, length, round((plot.x.high - plot.x.low) / length))
+        x, density = table["x"], table["density"]
+        label, low, floor = plot.y
+        plot.y = Axis(label, low, floor + _STRIP * (floor - low))
+        peak = self._peaks.fit("", 0, float(density.max())).high
+        y = floor + density * ((plot.y.high - floor) / peak)
+        outline = {"x": np.append(x, x[[-1, 0]]), "y": coarse(np.append(y, [floor, floor]), 8)}
+        curve = {"x": x, "y": coarse(y, 8)}
+        _add(plot, _remark(seen), {"solved_area": outline, "solved": curve}, table)
+
+    def _over_time(self, plot: Plot, seen: Seen) -> None:
+        name = plot.extra["series"]
+        if name not in seen.series[0]:
+            return
+        lines = [one[name] for one in seen.series]
+        count = min(map(len, lines))
+        if name != "current":  # the particles' means are over both species
+            lines = [np.mean([line[:count] for line in lines], axis=0)]
+        t = seen.series[0]["t"][:count]
+        sources = {
+            layer: {"x": t, "y": line[:count]}
+            for layer, line in zip(("solved", "solved_too"), lines, strict=False)
+        }
+        _add(plot, _NAME, sources, *({"t": t, name: line[:count]} for line in lines))
+
+
+def _in_x(picture: Picture, axis: Axis, length: float, periods: int) -> dict[str, Any]:
+    x = np.linspace(axis.low, axis.high, _POINTS * periods + 1)
+    one = picture.in_x(x[:_POINTS] / length)
+    return {"x": x, "density": np.append(np.tile(one, periods), one[0])}
+
+
+def _in_v(picture: Picture, axis: Axis) -> tuple[dict[str, Any], dict[str, Any]]:
+    v = np.linspace(axis.low, axis.high, 161)
+    density = picture.in_v(v)
+    return {"x": v, "y": coarse(density, 8)}, {"v": v, "density": density}
+
+
+def _contours(
+    picture: Picture, x_axis: Axis, v_axis: Axis, length: float
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    x = np.linspace(x_axis.low, x_axis.high, _COLUMNS)
+    v = np.linspace(v_axis.low, v_axis.high, _ROWS)
+    density = picture.in_xv(x / length, v)
+    tracer = contour_generator(x, v, density)
+    found = [
+        (line, colour)
+        for level, colour in zip(
+            enclosing(density, _ENCLOSED), (palette.SOLVED + "99", palette.SOLVED), strict=True
+        )
+        for line in tracer.lines(level)
+        if len(line) > 5
+    ]
+    lines = {
+        "xs": [coarse(line[:, 0], 8) for line, _ in found],
+        "ys": [coarse(line[:, 1], 8) for line, _ in found],
+        "color": [colour for _, colour in found],
+    }
+    xs, vs = np.meshgrid(x, v)
+    return lines, {"x": xs, "v": vs, "density": density}

@@ -1,0 +1,124 @@
+"""The density beside a live ensemble: from the same start, through the same changes."""
+
+import bisect
+import time
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...language.errors import InputError
+from ...language.parameters import Values
+from ..ensemble import Ensemble
+from ..history import Record, leg_weights
+from ..quantities import species
+from ..scenario import Change
+from .live import LiveDensity
+from .picture import Picture
+from .stencils import Array
+
+_T, _SINCE = Record._fields.index("t"), Record._fields.index("since")
+
+
+class Seen(NamedTuple):
+    """What there is to show."""
+
+    picture: Picture
+    time: float
+    lagging: bool
+    rough: bool
+    #: For each species: `t`, `current`, `mean_x` and `mean_e`, at the times of the history.
+    series: list[dict[str, Array]]
+
+
+class _Species:
+    """One species, with its entry for each record of the particles' history."""
+
+    def __init__(self, density: LiveDensity) -> None:
+        self.density = density
+        self.rows = np.array([[0.0], [np.nan], [density.mean_x], [np.nan]])
+
+    @property
+    def recorded(self) -> int:
+        """The records so far. The first column is the start."""
+        return self.rows.shape[1] - 1
+
+    def record(self, t: float, since: float, periodic: bool) -> None:
+        """Add an entry, with the current averaged just as the particles' is."""
+        density = self.density
+        mean_x = density.mean_x + (t - density.time) * density.velocity
+        first = max(int(self.rows[0].searchsorted(since, "right")) - 1, 0)
+        times, places = np.append(self.rows[0, first:], t), np.append(self.rows[2, first:], mean_x)
+        current = leg_weights(times, since, periodic) @ (np.diff(places) / np.diff(times))
+        row = t, current, mean_x, density.scheme.read(density.mass)[1]
+        self.rows = np.column_stack((self.rows, row))
+
+
+class Companion:
+    """Works only as long as it is allowed to, so it may fall behind the particles."""
+
+    def __init__(self, ensemble: Ensemble) -> None:
+        self._ensemble = ensemble
+        self._kinds: list[_Species] = []
+        self._credit = 0.0  # seconds
+        self._picture: Picture | None = None
+        self.refusal = ""  # why there is no density; that lasts for the rest of the run
+
+    @property
+    def behind(self) -> bool:
+        """Whether there is work to do before it is at the particles' time."""
+        return any(kind.density.is_before(self._ensemble.time) for kind in self._kinds)
+
+    def change(self, values: Values) -> None:
+        """Take a change that the ensemble has just made."""
+        for kind in self._kinds:
+            change = Change(self._ensemble.time, dict(values))
+            bisect.insort(kind.density.pending, change, key=lambda one: one.time)
+
+    def catch_up(self, history: Array, seconds: float) -> None:
+        """Work for about this long. What one call takes too much, the next ones go without."""
+        self._credit = min(self._credit + seconds, seconds)
+        deadline = time.perf_counter() + self._credit
+        try:
+            if not self.refusal:
+                self._work(history, deadline)
+        except InputError as error:
+            self.refusal, self._kinds = str(error), []
+        self._credit = deadline - time.perf_counter()
+
+    def _work(self, history: Array, deadline: float) -> None:
+        ensemble, kinds = self._ensemble, self._kinds
+        model = ensemble.scenario.definition
+        model.form(ensemble.parameters)  # refuse at once, not on catching up
+        while len(kinds) < len(species(ensemble.parameters)):
+            scenario = replace(ensemble.recording(), method="default", dt=None)
+            kinds.append(_Species(LiveDensity(scenario, len(kinds))))
+        while time.perf_counter() < deadline:
+            kind = min(kinds, key=lambda one: one.density.time)
+            density, due = kind.density, kind.recorded < history.shape[1]
+            stop = history[_T, kind.recorded] if due else ensemble.time
+            if density.is_before(stop):
+                density.go_towards(stop)
+            elif due:
+                periodic = bool(model.period(density.parameters))
+                kind.record(stop, history[_SINCE, kind.recorded], periodic)
+            else:
+                return
+
+    def seen(self) -> Seen | None:
+        """The density as it is now, unless it was refused."""
+        kinds = self._kinds[: len(species(self._ensemble.parameters))]
+        if not kinds:
+            return None
+        densities = [kind.density for kind in kinds]
+        if self._picture is None or not self._picture.resembles(densities):
+            self._picture = Picture(densities)
+        slowest = min(densities, key=lambda density: density.time)
+        names = ("t", "current", "mean_x", "mean_e")
+        return Seen(
+            picture=self._picture,
+            time=slowest.time,
+            lagging=self._ensemble.time - slowest.time > 5 * slowest.scheme.dt,
+            rough=any(density.rough for density in densities),
+            series=[dict(zip(names, kind.rows[:, 1:], strict=True)) for kind in kinds],
+        )
