@@ -135,28 +135,38 @@ def _names(header: Sequence[str], lines: Sequence[Sequence[str]]) -> dict[int, s
     return names
 
 
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def _respelled(header: list[str], needed: Sequence[str], known: Sequence[str]) -> list[str]:
+    """`Current error` as `current_error`. A lone `Track` or `C` may be the owner's own column."""
+    restyled = not set(needed) <= set(header)
+    lacking = (name for name in (*known, *needed) if name not in header)
+    spelling = {_letters(name): name for name in lacking if restyled or "_" in name}
+    return [name if name in known else spelling.get(_letters(name), name) for name in header]
+
+
 def parse_sheet(data: bytes, needed: Sequence[str], known: Sequence[str] = ()) -> Sheet:
     """Read the table whose header has the `needed` names.
 
-    It may have any usual encoding, separator and decimal sign. A header in another case is
+    It may have any usual encoding, separator and decimal sign. A header in another style is
     spelled as in `needed` and `known`.
     """
     whole, encoding = _decode(data)
-    wanted, nearest = {name.casefold() for name in needed}, set[str]()
+    wanted, nearest = set(map(_letters, needed)), set[str]()
     for text, separator in _readings(whole):
         above: list[list[str]] = []
         for line, header in (lines := _split(text, separator)):
-            nearest = max(nearest, wanted & {name.casefold() for name in header}, key=len)
+            nearest = max(nearest, wanted & set(map(_letters, header)), key=len)
             if nearest == wanted:
-                if not set(needed) <= set(header):
-                    spelling = {name.casefold(): name for name in (*known, *needed)}
-                    header = [spelling.get(name.casefold(), name) for name in header]
+                header = _respelled(header, needed, known)
                 return _sheet(above, header, list(lines), encoding, not whole.endswith("\n"))
             if line > _HEADER_WITHIN:
                 break
             if not header[0].lower().startswith("sep="):  # Excel's hint at the separator
                 above.append(header)
-    lacking = next(name for name in needed if name.casefold() not in nearest)
+    lacking = next(name for name in needed if _letters(name) not in nearest)
     raise InputError(f"It has no column named '{lacking}'.")
 
 

@@ -64,6 +64,7 @@ def test_a_file_of_the_first_release_resumes_whole(name, options, size, tmp_path
         rewritten(lambda row: [",".join(row)], delimiter=";").encode(),  # all in one column
         rewritten(lambda row: row[:3] + row[-2:]).encode(),  # the settings deleted
         ("sep=;\n" + rewritten(delimiter=";").replace("true", "WAHR") + ";;;\n").encode(),
+        SAVED.replace("current,current_error", "Current,Current error").encode(),
         SAVED.replace("\n0.0001,", "\n1.00E-04,").replace("0.00215443469003", "2.15E-03").encode(),
     ],
     ids=lambda data: str(len(data)),
@@ -75,6 +76,7 @@ def test_a_resaved_file_resumes_into_one_format(data, tmp_path, capsys):
     rows = read_csv(path)
     assert [row["D"] for row in rows] == NOISES
     assert [float(row["current"]) for row in rows[:3]] == CURRENTS
+    assert all(row["current_error"] for row in rows)
     assert {row["gamma0"] for row in rows} == {"0.2"}
     assert {row["drifting"] for row in rows} <= {"true", "false", ""}
     if "Remarks" in data.decode("utf-16" if data[0] == 255 else "utf-8"):
