@@ -1,20 +1,26 @@
 """Motion in the plane, a vector of particles at a time. Lengths here are fractions of L.
 
-`p.table` holds capsules: obstacles up to row `p.discs`, walls up to row `p.solids`, then food. A
-cheap test finds the few particles that pass close to a solid, and `fly` takes those one by one.
+`p.table` holds capsules: obstacles up to row `p.discs`, walls up to row `p.solids`, food up to row
+`p.shapes`. A cheap test finds the few particles that pass close to a solid, and `fly` takes those
+one by one.
 """
 
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
 from numba import types
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
+from numpy.typing import NDArray
 
-from .collisions import HALF, RADIUS, UX, UY, X, Y, fly
+from .collisions import HALF, RADIUS, UX, UY, Capsules, X, Y, fly
 from .compiling import inline
 from .lanes import Floats, Mask, floor, lane_bits, single, sqrt, to_floats, to_words, where
 from .motion import Constants, Position, coast, glide
+
+BORDER = 0.02  # around a periodic box; the table has every copy of a shape that reaches into it
+_SINGLE = 12  # the column at which the table's single precision begins
 
 
 class Body(NamedTuple):
@@ -69,37 +75,54 @@ def _place(body: Body, p: Constants) -> Pair:
     return Pair(body.x.phase + home.x, body.y_phase + home.y)
 
 
+def table_of(capsules: Capsules) -> NDArray[np.float32]:
+    """Each row holds its capsule in double precision, for `fly`, and then in single."""
+    return np.hstack([capsules.view(np.float32), capsules.astype(np.float32)])
+
+
+@inline
+def _rows(first: float, end: float) -> range:
+    return range(np.uint64(first), np.uint64(end))  # unsigned, to spare the test for negatives
+
+
+@inline
+def _entry(row: int, column: int, p: Constants) -> float:
+    return p.table[row, _SINGLE + column]
+
+
 @inline
 def uptake(body: Body, p: Constants) -> Floats:
     """q(r): q0 on food and 0 elsewhere, or q0 everywhere if there is no food."""
-    if len(p.table) == p.solids:
+    if p.shapes == p.solids:
         return where(body.v > 0.0, p.q0, p.q0)
     place = _place(body, p)
     least = abs(place.x) + 1.0
-    for row in range(int(p.solids), len(p.table)):
-        dx, dy = place.x - p.table[row, X], place.y - p.table[row, Y]
-        least = min(least, dx * dx + (dy * dy - p.table[row, RADIUS] ** 2))
+    for row in _rows(p.solids, p.shapes):
+        dx, dy = place.x - _entry(row, X, p), place.y - _entry(row, Y, p)
+        radius = _entry(row, RADIUS, p)
+        least = min(least, dx * dx + (dy * dy - radius * radius))
     return where(least < 0.0, p.q0, 0.0)
 
 
 @inline
 def _may_collide(body: Body, reach: Pair, p: Constants) -> Mask:
-    """Whether the circle around a straight path touches a solid, or the edge of the box."""
+    """Whether the circle around a straight path touches a solid, or leaves the table's range."""
     place = _place(body, p)
     x, y = place.x + 0.5 * reach.x, place.y + 0.5 * reach.y
     radius = 0.501 * sqrt(reach.x * reach.x + reach.y * reach.y) + p.margin
     least = radius * radius + 1.0
-    for row in range(int(p.discs), int(p.solids)):
-        dx, dy = x - p.table[row, X], y - p.table[row, Y]
-        along = max(abs(dx * p.table[row, UX] + dy * p.table[row, UY]) - p.table[row, HALF], 0.0)
-        across = dy * p.table[row, UX] - dx * p.table[row, UY]
+    for row in _rows(p.discs, p.solids):
+        dx, dy = x - _entry(row, X, p), y - _entry(row, Y, p)
+        ux, uy = _entry(row, UX, p), _entry(row, UY, p)
+        along, across = max(abs(dx * ux + dy * uy) - _entry(row, HALF, p), 0.0), dy * ux - dx * uy
         least = min(least, along * along + across * across)
     least -= radius * radius
-    for row in range(int(p.discs)):
-        dx, dy, apart = x - p.table[row, X], y - p.table[row, Y], radius + p.table[row, RADIUS]
+    for row in _rows(0.0, p.discs):
+        dx, dy = x - _entry(row, X, p), y - _entry(row, Y, p)
+        apart = radius + _entry(row, RADIUS, p)
         least = min(least, dx * dx + dy * dy - apart * apart)
     if p.periodic:
-        least = min(least, 0.5 - radius - max(abs(x), abs(y)))
+        least = min(least, (0.5 + BORDER) - radius - max(abs(x), abs(y)))
     return least <= 0.0
 
 
@@ -152,7 +175,7 @@ def roam(body: Body, growth: Floats, push: Pair, h: float, p: Constants) -> Body
 @inline
 def _collide(before: Body, free: Body, reach: Pair, growth: Floats, p: Constants) -> Body:
     """`free`, corrected for the particles whose path from `before` meets a solid."""
-    home, solids = _home(before, p), p.table[: int(p.solids)]
+    home, solids = _home(before, p), p.table.view(np.float64)[: int(p.solids)]
     phase, y_phase, y_periods, v, vy = free.x.phase, free.y_phase, free.y_periods, free.v, free.vy
     crossed = to_floats(free.x.periods - before.x.periods)
     lanes = lane_bits(_may_collide(before, reach, p))

@@ -12,7 +12,7 @@ from ..kernel.compiling import inline
 from ..kernel.lanes import Floats, Mask, any_lane, where_each
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position, either
-from ..kernel.roaming import Body, Pair, cruise, roam, uptake
+from ..kernel.roaming import Body, Pair, cruise, roam, table_of, uptake
 from ..language import parameters as shared
 from ..language.parameters import ANY_SIGN, NOT_NEGATIVE, Parameter, Values
 from ..tracks import OPTIONAL_SHAPE
@@ -31,6 +31,11 @@ _TRIES = 16  # start points for each particle, of which those outside the obstac
 @inline
 def _push(p: Constants, forcing: Forcing) -> Pair:
     return Pair(push(p, forcing), math.sqrt(2.0 * p.D / p.h) * forcing.noise[1])
+
+
+@inline
+def _particle(body: Body, e: Floats) -> Particle:
+    return body.x, body.y_phase, body.y_periods, body.v, body.vy, e
 
 
 @inline
@@ -55,7 +60,7 @@ def _stiff_step(p: Constants, force: Pair, body: Body, e: Floats) -> Particle:
         body = roam(body, friction, force, h, p)
         fed = uptake(body, p)
         body, e = _converted(body, max(relax(e, fed, 0.0, h / 2, p), 0.0), h / 2, p)
-    return body.x, body.y_phase, body.y_periods, body.v, body.vy, e
+    return _particle(body, e)
 
 
 @inline
@@ -85,8 +90,7 @@ def quick_step(
     doubt, end = cruise(start, growth(e_half, p), _push(p, forcing), p)
     second_drain = drain(_square(end), p.h / 2, p)
     doubt |= is_stiff(e, e_half, p) | (max(first_drain, second_drain) > 1.0)
-    e_next = relax_gently(e_half, uptake(end, p), second_drain, p.h / 2, p)
-    return doubt, (end.x, end.y_phase, end.y_periods, end.v, end.vy, e_next)
+    return doubt, _particle(end, relax_gently(e_half, uptake(end, p), second_drain, p.h / 2, p))
 
 
 def _well_time(p: Values) -> float:
@@ -121,13 +125,14 @@ def _derive(p: Values, _h: float) -> dict[str, float]:
         "periodic": arena.periodic,
         "discs": len(arena.capsules["obstacles"]),
         "solids": len(arena.solids),
+        "shapes": len(arena.solids) + len(arena.capsules["food"]),
         "margin": SKIN * (4 + farthest),  # what single precision may miss a solid by
     }
 
 
 def _table(p: Values) -> Any:
     arena = arena_of(p)
-    return np.vstack([arena.solids, arena.capsules["food"]])
+    return table_of(np.vstack([arena.solids, arena.capsules["food"]]))
 
 
 def _points(p: Values, columns: Columns) -> Points:

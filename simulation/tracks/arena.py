@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernel.collisions import HALF, RADIUS, SKIN, UX, UY, Capsules, X, Y, evict
+from ..kernel.roaming import BORDER
 from ..language.errors import InputError, quoted
 from ..language.parameters import Values
 from .shapes import FORMS, MAX_SHAPES, Shape, read_shapes, too_many, write_shapes
@@ -44,7 +45,7 @@ class Arena:
 
     @cached_property
     def capsules(self) -> dict[str, Capsules]:
-        """Each kind's shapes in units of L, with every periodic copy that touches the box."""
+        """Each kind's shapes in units of L, with every periodic copy that comes near the box."""
         return {
             kind: np.array(
                 [row for shape in getattr(self, kind) for row in self._copies(shape)], float
@@ -149,7 +150,7 @@ class Arena:
         row[RADIUS] = min(row[RADIUS], _COVERING_RADIUS)
         shifts = []
         for centre, axis in ((X, UX), (Y, UY)):
-            reach = 0.5 + row[HALF] * abs(row[axis]) + row[RADIUS] + 4 * SKIN
+            reach = 0.5 + row[HALF] * abs(row[axis]) + row[RADIUS] + BORDER
             shifts.append(
                 range(math.ceil(-reach - row[centre]), int((reach - row[centre]) // 1) + 1)
             )
