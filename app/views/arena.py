@@ -1,0 +1,187 @@
+"""The plane from above: its shapes, the particles with their trails, and their density."""
+
+import functools
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from bokeh.palettes import Plasma256
+from numpy.typing import NDArray
+
+from simulation.engine.live import Snapshot
+from simulation.kernel.collisions import HALF, RADIUS, UX, UY, X, Y
+from simulation.language.parameters import Values
+from simulation.studies.orbits import orbit_radius
+from simulation.tracks import Track, track_of
+from simulation.tracks.arena import Arena, arena_of
+
+from .. import palette
+from . import cloud, layers
+from .coarse import coarse
+from .grips import handles
+from .motion import Trails, moving
+from .plot import Axis, Columns, Key, Plot, SteadyRange, Table
+
+PAIR = {"first": palette.VERMILION, "second": palette.GREEN}  # two particles to follow by eye
+_COLOURS = list(Plasma256[40:225:6])
+_SOLID = "#77808e"
+_HILLS = [f"{palette.GREY}{alpha:02x}" for alpha in range(0, 128, 4)]
+_FADING = {"trail0": 0.55, "trail1": 0.3, "trail2": 0.12}
+_PAIR_FADING = (0.9, 0.55, 0.25)
+_CELLS = 64
+_MOST_TEETH = 12  # on either side of the origin
+_RIM = 1.06  # the view of a periodic box, in halves of its side
+
+
+class Editing(NamedTuple):
+    """The state of the shapes' editor."""
+
+    held: bool = False  # while a shape is dragged, the view keeps still
+    undo: bool = False
+    redo: bool = False
+    added: tuple[int, str] = (0, "")  # a count, and the handle of the newest shape
+
+
+def declare() -> dict[str, layers.Layer]:
+    """The layers, bottom first."""
+    return {
+        "hills": layers.image(_HILLS),
+        "density": layers.image(cloud.SHADES),
+        "food": layers.discs(palette.GREEN, fill_alpha=0.3, line_color=palette.GREEN, line_width=2),
+        "orbit": layers.curve(palette.GREY, line_dash="dashed"),
+        "centre": layers.dots(_SOLID, marker="plus", size=11),
+        **{name: layers.curve(_SOLID, line_width=1.5, alpha=a) for name, a in _FADING.items()},
+        **{
+            f"{name}{age}": layers.curve(colour, line_width=2.5, alpha=alpha)
+            for name, colour in PAIR.items()
+            for age, alpha in enumerate(_PAIR_FADING)
+        },
+        "obstacles": layers.discs(_SOLID),
+        "walls": layers.curve(_SOLID, line_width=5, line_cap="round"),
+        "outside": layers.area(palette.GREY, 0.22),
+        "box": layers.curve(palette.GREY, line_dash="dashed", line_width=1),
+        "particles": layers.mapped_dots(_COLOURS, size=8),
+        **{
+            name: layers.dots(colour, size=15, line_color=colour, fill_alpha=0, line_width=2.5)
+            for name, colour in PAIR.items()
+        },
+    }
+
+
+@functools.lru_cache(maxsize=256)
+def _shapes(arena: Arena) -> dict[str, Columns]:
+    """The layers of the shapes, with their copies across the edge, and of the box."""
+    length, sources = arena.length, {}
+    for kind in ("food", "obstacles"):
+        x, y, radius = length * arena.capsules[kind][:, [X, Y, RADIUS]].T
+        sources[kind] = {"x": x.copy(), "y": y.copy(), "radius": radius.copy()}
+    walls, ends = arena.capsules["walls"].T, np.array([-1, 1, np.nan])
+    sources["walls"] = {
+        name: length * (walls[centre, :, None] + np.outer(walls[axis] * walls[HALF], ends)).ravel()
+        for name, centre, axis in (("x", X, UX), ("y", Y, UY))
+    }
+    if arena.periodic:
+        box = length / 2 * np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j, 1 + 1j])
+        frame = np.append(box, 40 * box[::-1])
+        sources["box"] = {"x": box.real.copy(), "y": box.imag.copy()}
+        sources["outside"] = {"x": frame.real.copy(), "y": frame.imag.copy()}
+    return sources
+
+
+@functools.lru_cache(maxsize=64)
+def _hills(track: Track, teeth: int, reach: float) -> Columns:
+    """The track's height as shading, over so many teeth on either side."""
+    width = teeth * track.length
+    level = track.potential((np.arange(1024) - 511.5) * (width / 512))
+    shades = ((level - level.min()) / (np.ptp(level) or 1) * (len(_HILLS) - 1)).astype(np.uint8)
+    size = {"dw": [2 * width], "dh": [6 * reach]}
+    return {"image": [shades[None]], "x": [-width], "y": [-3 * reach], **size}
+
+
+class Above:
+    """Turns snapshots into this plot."""
+
+    def __init__(self) -> None:
+        self._reaches, self._energies = SteadyRange(0.15), SteadyRange()
+        self.reach = 0.0  # half the side of the square that is in view
+
+    def plot(
+        self,
+        now: Snapshot,
+        points: NDArray[Any],
+        paths: NDArray[Any],
+        e: NDArray[Any],
+        editing: Editing,
+    ) -> Plot:
+        """`points` holds x + iy of all particles; `paths` and `e` the tracers, a row a glimpse."""
+        p, arena = now.parameters, arena_of(now.parameters)
+        points = arena.local(points)
+        if not (editing.held and self.reach):
+            self.reach = self._fit(p, arena, points)
+        reach, half = self.reach, arena.length / 2
+        sources = {
+            **_shapes(arena),
+            "density": cloud.cloud(
+                points, half if arena.periodic else reach, _CELLS, arena.periodic
+            ),
+        }
+        most = e.shape[1] * 19 // 20
+        top = self._energies.fit("", 0, float(np.partition(e[-1], most)[most])).high
+        legend = [Key("depot energy", _COLOURS[::5], "scale", ("0", f"{top:.3g}")), cloud.KEY]
+        if p["spring"]:
+            sources["centre"] = {"x": [0], "y": [0]}
+        if radius := orbit_radius(p):
+            sources["orbit"] = cloud.circle(radius)
+            legend.append(Key("theory's circle", [palette.GREY], "dashed"))
+        if (track := track_of(p)).height and reach < _MOST_TEETH * track.length / 2:
+            sources["hills"] = _hills(track, math.ceil(reach / half), reach)
+            legend.append(Key("track", _HILLS[2::7], "scale", ("low", "high")))
+
+        def tables() -> list[Table]:
+            carried = {name: now.columns[name] for name in ("v", "vy", "e")}
+            return [Table("particles", {"x": points.real, "y": points.imag, **carried})]
+
+        x_label = "position x (the edges are joined)" if arena.periodic else "position x"
+        return Plot(
+            "arena",
+            "From above",
+            Axis(x_label, -reach, reach),
+            Axis("position y", -reach, reach),
+            sources,
+            tables,
+            legend,
+            (0.0, top),
+            extra={"equal": True, "subject": "arena", "editor": editing._asdict()},
+            motion=self._motion(arena, paths, np.minimum(e, top)),
+            handles=handles(arena, reach),
+        )
+
+    def _fit(self, p: Values, arena: Arena, points: NDArray[Any]) -> float:
+        """The box; or the shapes, and the particles unless they are leaving those for good."""
+        if arena.periodic:
+            return _RIM * arena.length / 2
+        leaving = arena.extent and not p["spring"]
+        particles = arena.length / 2 if leaving else cloud.reach_of(points)
+        return self._reaches.fit("", 0, max(arena.extent, particles, 1.0)).high
+
+    def _motion(
+        self, arena: Arena, paths: NDArray[Any], e: NDArray[Any]
+    ) -> dict[str, dict[str, Any]]:
+        """Where glimpses lie too far apart for straight lines to be true, particles jump."""
+        chord = float(abs(np.diff(paths, axis=0)).mean()) if len(paths) > 1 else 0.0
+        smooth = chord < 0.25 * self.reach
+        edge = (-arena.length / 2, arena.length)
+        wraps = {"x": edge, "y": edge} if arena.periodic else {}
+
+        def layer(places: NDArray[Any], trails: Trails, **more: Any) -> dict[str, Any]:
+            parts = {"x": places.real, "y": places.imag}
+            if not wraps:  # a particle far out of sight must not take the others' digits
+                far = 8 * self.reach
+                parts = {name: coarse(part.clip(-far, far), 13) for name, part in parts.items()}
+            return moving(parts | more, wraps, smooth=smooth, trails=trails)
+
+        motion = {"particles": layer(paths, Trails(0.75, list(_FADING)), color=coarse(e, 5))}
+        for index, name in enumerate(list(PAIR)[: paths.shape[1]]):
+            fading = [f"{name}{age}" for age in range(len(_PAIR_FADING))]
+            motion[name] = layer(paths[:, index : index + 1], Trails(9.0, fading))
+        return motion
