@@ -13,7 +13,13 @@ from . import layers
 from .pins import Pin
 from .plot import Axis, Columns, Key, Plot, SteadyRange, Table, marks, path_columns, round_range
 
-SERIES = {"current": "current", "mean_x": "mean x", "mean_e": "mean e"}
+SERIES = {
+    "current": "current",
+    "mean_x": "mean x",
+    "mean_e": "mean e",
+    "squared_way": "mean squared displacement",
+    "spin_size": "angular momentum",
+}
 
 
 def declare() -> dict[str, layers.Layer]:
@@ -40,6 +46,18 @@ def _band(t: NDArray[Any], y: NDArray[Any], errors: NDArray[Any]) -> Columns | N
     return {"x": np.concatenate((t, t[::-1])), "y": np.concatenate((y + reach, (y - reach)[::-1]))}
 
 
+def _offered(now: Snapshot) -> tuple[list[str], str]:
+    """The series that the model has, and the one that says most about the scene."""
+    p = now.parameters
+    if "vy" not in now.columns:
+        return ["current", "mean_x", *["mean_e"] * ("e" in now.columns)], "current"
+    driven = p["force"] or p["walls"] or p["track"] != "none"
+    telling = "spin_size" if p["spring"] else "current" if driven else "squared_way"
+    if p["spring"] and p["food"]:
+        telling = "mean_e"
+    return ["current", "squared_way", "spin_size", "mean_e"], telling
+
+
 class Current:
     """Turns snapshots into this plot."""
 
@@ -59,7 +77,8 @@ class Current:
         self, now: Snapshot, series: str, changes: Sequence[tuple[str, float]], pins: Sequence[Pin]
     ) -> Plot:
         """The plot for one frame."""
-        series = series if series != "mean_e" or "e" in now.columns else "current"
+        offered, telling = _offered(now)
+        series = series if series in offered else telling
         row = Record._fields.index(series)
         history = dict(zip(Record._fields, now.history, strict=True))
         t = history["t"]
@@ -67,6 +86,8 @@ class Current:
         drawn = {"line": series}
         if series == "current" and np.isfinite(history["current2"]).any():
             drawn["second"] = "current2"
+        if series == "spin_size":
+            drawn["second"] = "spin"
         for (layer, name), band in zip(drawn.items(), ("band", "second_band"), strict=False):
             # What is not known yet is left off, so that the rest only ever grows at its end.
             known = np.isfinite(history[name])
@@ -97,6 +118,8 @@ class Current:
             elif not legend:
                 legend.append(Key("current" + " ± 2 errors" * ("band" in sources), [palette.BLUE]))
             legend.append(Key("readout", [palette.ORANGE]))
+        elif series == "spin_size":
+            legend += [Key("mean size", [palette.BLUE]), Key("mean, with sign", [palette.PINK])]
         elif series == "current" and len(t):
             legend.append(Key("current, once a whole cycle is over", [palette.BLUE]))
 
@@ -110,6 +133,5 @@ class Current:
                 for label, history, scenario in runs
             ]
 
-        offered = [name for name in SERIES if name != "mean_e" or "e" in now.columns]
         extra = {"series": series, "offered": offered}
         return Plot("current", "Over time", x_axis, y_axis, sources, tables, legend, extra=extra)
