@@ -35,14 +35,6 @@ _SAMPLES = 32  # of the track, for each node
 _MOST_FLOWS = 4096  # of a periodic drive, that are kept for the next cycle
 
 
-def _forces(track: Track, count: int) -> Array:
-    """-U' at the nodes, from the harmonics that they can carry."""
-    x = (0.5 + np.arange(count * _SAMPLES) / _SAMPLES) * (track.length / count)
-    harmonics = np.fft.rfft(track.potential(x))[: count // 2 + 1] / _SAMPLES
-    k = np.arange(len(harmonics)) * (2 * np.pi / track.length)
-    return -np.fft.irfft(1j * k * harmonics, count)
-
-
 def _pruned(matrix: sparse.csr_array) -> sparse.csr_array:
     """Without its negligible entries, and still conserving mass."""
     matrix.data[np.abs(matrix.data) < 1e-10] = 0
@@ -149,6 +141,21 @@ class KineticScheme(Scheme):
         return by_x.T.reshape(mass.shape)
 
     @functools.cached_property
+    def _forces(self) -> Array:
+        """-U' at the nodes, from the harmonics that they can carry."""
+        track, count = self._track, self.shape[0]
+        dx = track.length / count
+        x = (0.5 + np.arange(count * _SAMPLES) / _SAMPLES) * dx
+        harmonics = np.fft.rfft(track.potential(x))[: count // 2 + 1] / _SAMPLES
+        k = np.arange(len(harmonics)) * (2 * np.pi / track.length)
+        forces = -np.fft.irfft(1j * k * harmonics, count)
+        if self._form.ridge and track.kinks:
+            # The harmonics overshoot at a kink, and the rare passages over a ridge magnify that.
+            # The mean force in each cell errs the other way.
+            return (forces - np.diff(track.potential(np.arange(count + 1) * dx)) / dx) / 2
+        return forces
+
+    @functools.cached_property
     def _fed(self) -> Array | None:
         """The share of each cell in x that lies on the feeding patch, or None if all do."""
         if self._form.store is None or self._form.store.patch[1] >= 1:
@@ -188,7 +195,7 @@ class KineticScheme(Scheme):
         spread = math.sqrt(2 * form.noise * h) / form.mass
         wanted = 3 + int(2 * (spread / np.diff(self.velocities).min()) ** 2)
         points, odds = np.polynomial.hermite_e.hermegauss(min(wanted, 8))
-        gain = (_forces(self._track, count) + form.force) * (h / form.mass)
+        gain = (self._forces + form.force) * (h / form.mass)
         landed = gain[:, None, None] + self.velocities[:, None] + spread * points
         nodes, weights = on_line(self.velocities, landed)
         nodes += speeds * np.arange(count)[:, None, None, None]
