@@ -5,6 +5,7 @@ channels:
 dependencies:
   - python>=3.11
   - bokeh>=3.9,<3.11
+  - contourpy>=1.2
   - filelock>=3.16
   - holoviews>=1.23,<2
   - jinja2>=3.1

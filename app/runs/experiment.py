@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from simulation import Ensemble, Scenario
+from simulation.engine.density.companion import Companion
 from simulation.engine.energy import BudgetMeter
 from simulation.engine.live import Watcher
 
@@ -27,6 +28,7 @@ class Experiment:
         self.ensemble, self.watcher = ensemble, Watcher(ensemble)
         self.serial = random.getrandbits(31)  # tells a page that this is another run
         self.budget = BudgetMeter(ensemble)
+        self.companion: Companion | None = None  # the density, while it is shown
         self.marks: deque[tuple[str, float]] = deque(maxlen=24)
         self.ended = False  # a replay has just reached its end
         scenario = ensemble.scenario
@@ -39,12 +41,18 @@ class Experiment:
 
     @property
     def owes_time(self) -> bool:
-        """Whether a Step is still being worked off."""
-        return self._owed >= self.ensemble.dt / 2
+        """Whether a Step is still being worked off, or the density is catching up."""
+        return self._owed >= self.ensemble.dt / 2 or bool(self.companion and self.companion.behind)
+
+    def show_density(self, wanted: bool) -> None:
+        """Have the density follow this run from its start, or stop."""
+        self.companion = (self.companion or Companion(self.ensemble)) if wanted else None
 
     def change(self, values: Mapping[str, Any]) -> None:
         """Set parameters on the running ensemble."""
         self.watcher.change(**values)
+        if self.companion:
+            self.companion.change(values)
         self._stops = []
         self._mark_changes()
 
@@ -58,13 +66,17 @@ class Experiment:
         """Run the time that `elapsed` seconds are worth at `speed`, glimpsing it from end to end.
 
         What does not fit into the share is dropped, so that an overloaded server runs slower but
-        never late. `stop` is called at each glimpse, and may cut the run short.
+        never late. `stop` is called at each glimpse, and may cut the run short. The density
+        may have half of the share, and lags if that is too little.
         """
         dt, self.ended = self.ensemble.dt, False
         self.ensemble.threads = share.threads
         if speed:
             self._owed += min(speed, 1e9) * min(elapsed, _LONGEST_LAG)
-        steps = min(round(self._owed / dt), max(int(self._steps_per_second * share.seconds), 1))
+        seconds = share.seconds - min(
+            self.companion.spent if self.companion else 0, share.seconds / 2
+        )
+        steps = min(round(self._owed / dt), max(int(self._steps_per_second * seconds), 1))
         parts = min(share.glimpses, steps, math.ceil(steps * dt / _GLIMPSE_EVERY))
         # Work is cut into parts even where time passes slowly, so that a request need not wait.
         parts = max(parts, min(steps, int(steps / self._steps_per_second / 0.025)))
@@ -83,6 +95,8 @@ class Experiment:
             rate = min(run / dt / (spent + 1e-6), 4 * self._steps_per_second)  # clocks are coarse
             self._steps_per_second += 0.4 * (rate - self._steps_per_second)
         self._mark_changes()
+        if self.companion:
+            self.companion.catch_up(self.watcher.history.rows, share.seconds / 2)
         return glimpses
 
     def skip_to(self, target: float) -> None:

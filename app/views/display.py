@@ -1,11 +1,13 @@
 """The four live views together, with what they remember between frames."""
 
 from simulation import Scenario
+from simulation.engine.density.companion import Seen
 from simulation.engine.live import Snapshot
 
 from .current import Current
 from .histogram import Histogram
 from .motion import Glimpse
+from .overlay import Overlay
 from .phase import Phase, Trail
 from .pins import COLOURS, Pin
 from .plot import Axis, Plot, SteadyRange
@@ -28,6 +30,7 @@ class Display:
         self.trails: list[Trail] = []
         self._track, self._phase = Track(), Phase()
         self._histogram, self._current = Histogram(), Current()
+        self._overlay = Overlay()
         self._velocities = SteadyRange(0.1)
 
     def pin(self, scenario: Scenario, snapshot: Snapshot) -> None:
@@ -46,6 +49,7 @@ class Display:
         glimpses: list[Glimpse],
         changes: list[tuple[str, float]],
         playing: bool,
+        density: Seen | None = None,
     ) -> dict[str, Plot]:
         """The four plots, by their places on the page. The glimpses lead up to `now`."""
         v_axis = None
@@ -54,9 +58,12 @@ class Display:
             fastest = max(0.05, *(max(float(some.max()), -float(some.min())) for some in spans))
             high = self._velocities.fit("", 0, fastest).high
             v_axis = Axis("velocity v", -high, high)
-        return {
+        plots = {
             "track": self._track.plot(now, glimpses, self.editing),
             "phase": self._phase.plot(now, glimpses, v_axis, self.pins, self.trails, playing),
             "histogram": self._histogram.plot(now, v_axis, self.pins),
             "current": self._current.plot(now, self.series, changes, self.pins),
         }
+        if density:
+            self._overlay.lay_over(plots, now, density)
+        return plots

@@ -62,6 +62,7 @@ class Companion:
         self._kinds: list[_Species] = []
         self._credit = 0.0  # seconds
         self._picture: Picture | None = None
+        self.spent = 0.0  # the seconds that the last `catch_up` took, with those still owed
         self.refusal = ""  # why there is no density; that lasts for the rest of the run
 
     @property
@@ -85,6 +86,7 @@ class Companion:
         except InputError as error:
             self.refusal, self._kinds = str(error), []
         self._credit = deadline - time.perf_counter()
+        self.spent = seconds - self._credit
 
     def _work(self, history: Array, deadline: float) -> None:
         ensemble, kinds = self._ensemble, self._kinds
