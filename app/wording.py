@@ -37,7 +37,7 @@ def _track_words(p: Values, detail: str) -> str:
 
 
 def _brief(value: Any) -> str:
-    text = as_text(value)
+    text = as_text(value, "none")
     return text if len(text) <= _LONGEST_VALUE else text[: _LONGEST_VALUE - 1] + "…"
 
 
@@ -60,6 +60,10 @@ def regime_sentence(model: str, p: Values) -> str:
 @functools.lru_cache(maxsize=1024)
 def _regime_sentence(model: str, items: tuple[tuple[str, Any], ...]) -> str:
     p = dict(items)
+    if MODELS[model].source:
+        return "These equations come from a model file, so no theory is known for them."
+    if MODELS[model].depot is None and "v" in MODELS[model].fields:
+        return "Passive particles with inertia, driven from outside. Their motion can be chaotic."
     if MODELS[model].depot is None:
         return "A classic ratchet: passive particles without inertia, driven from outside."
     if not track_of(p).straight:

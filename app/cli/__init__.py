@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 from simulation import DivergenceError, InputError
 
-from . import figures, lessons, presets, record, run, serve, sweep
+from . import figures, lessons, models, presets, record, run, serve, sweep
 
 _COMMANDS = {
     "serve": serve,
@@ -21,6 +21,7 @@ _COMMANDS = {
     "figures": figures,
     "presets": presets,
     "lessons": lessons,
+    "models": models,
 }
 
 

@@ -47,4 +47,11 @@ def setting(
     inside = [
         (f"{name} {at:.3g}", at) for name, at in (marks or {}).items() if item.low < at < item.high
     ]
+    if item.default is None:  # the slider's left end leaves it out
+
+        def act_or_clear(given: Any) -> None:
+            act(None if given == "0" else given)
+
+        look = {"stops": (0.0, *stops(item))}
+        return Control("slider", item.name, label, as_text(value, "none"), act_or_clear, look)
     return Control("slider", item.name, label, as_text(value), act, {"stops": stops(item)}, inside)

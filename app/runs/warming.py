@@ -7,6 +7,7 @@ from typing import Any
 from simulation import Change, Ensemble, Scenario
 from simulation.engine.integrator import Integrator
 from simulation.engine.live import Watcher
+from simulation.engine.pilot import piloted
 
 _warm: dict[tuple[str, str], set[Any]] = {}  # the precisions, by model and method
 
@@ -29,7 +30,9 @@ def warm_up(scenario: Scenario, announce: Callable[[], object] = lambda: None) -
         announce()
     for change in (Change(0, {}), *scenario.changes):
         p = {**p, **change.parameters}
-        precision = Integrator(scenario.definition, p, scenario.method, scenario.dt).precision
+        model = scenario.definition
+        found = piloted(replace(scenario, parameters=p, changes=())) if model.source else p
+        precision = Integrator(model, found, scenario.method, scenario.dt).precision
         if precision not in _warm.get(key, ()):
             announce()
             watcher = Watcher(Ensemble(replace(scenario, parameters=p, changes=(), particles=2)))

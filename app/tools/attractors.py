@@ -47,10 +47,10 @@ def launch(visitor: Visitor, x: object, v: object, e: float = 0.0) -> None:
     start = {"x_start": x0, "x_spread": 0, "v_start": v0} | (
         {"e_start": e} if "e_start" in quiet.start else {}
     )
-    duration = min(12 * quiet.parameters["L"] / attractors.typical_speed(quiet) + 20, 500)
-    scenario = quiet.with_settings(start, particles=1, t_burn=None, t_end=duration)
 
     def follow(job: Job) -> None:
+        duration = min(12 * quiet.parameters["L"] / attractors.typical_speed(quiet) + 20, 500)
+        scenario = quiet.with_settings(start, particles=1, t_burn=None, t_end=duration)
         path = attractors.trajectories(quiet, x0, v0, e, duration, 801, job.check)
         fate = int(attractors.fates(quiet, x0, v0, e, job.check))
         flat = Trajectories(*map(np.ravel, path))

@@ -15,6 +15,7 @@ from simulation.tracks import track_of
 from .. import palette
 from . import layers
 from .coarse import coarse
+from .masses import MASSES, by_mass, mass_keys
 from .motion import Glimpse, moving, places, stacked
 from .pins import Pin
 from .plot import (
@@ -54,6 +55,8 @@ def declare() -> dict[str, layers.Layer]:
         "well": layers.uprights(line_dash="dotted", line_width=1),
         "profile": layers.area(palette.BLUE, 0.75),
         "points": layers.dots(palette.BLUE, size=4, marker="square"),
+        "between": layers.dots(palette.GREY, size=4, fill_alpha=0.6),
+        **{name: layers.dots(colour, size=3, marker="square") for name, colour in MASSES.items()},
         "tracers": layers.dots(palette.ORANGE, size=4, marker="square"),
         "pinned": layers.paths(line_dash="dashed"),
         "trails": layers.paths(line_width=2.5),
@@ -94,9 +97,21 @@ class Phase:
         x_axis, x = period_axis(now.parameters), _in_period(now.columns["phase"], now.parameters)
         if v_axis is None:
             return self._profile(now, x, x_axis, pins)
-        v = now.columns["v"]
-        plot = Plot("phase", "Phase space", x_axis, v_axis, {"well": _wells(now.parameters)}, list)
-        if len(x) <= _MOST_POINTS:
+        p, shown, title = now.parameters, now.columns, "Phase space"
+        if now.strobe:  # under a periodic drive, the shape of chaos shows only in step with it
+            shown, title = now.strobe, "Phase space, once a cycle"
+        elif by_mass(p, shown):
+            shown = {
+                name: values[:: len(x) // _MOST_POINTS + 1 | 1] for name, values in shown.items()
+            }
+        x, v = _in_period(shown["phase"], p), shown["v"]
+        plot = Plot("phase", title, x_axis, v_axis, {"well": _wells(p)}, list)
+        if parts := by_mass(p, shown) or (now.strobe and {"first_mass": slice(None)}):
+            for name, part in parts.items():
+                plot.sources[name] = {"x": coarse(x[part], 10), "y": coarse(v[part], 10)}
+            alone = [Key("as each cycle begins", [palette.BLUE], "dot")]
+            plot.legend = [*(mass_keys(p) or alone), Key("now", [palette.GREY], "dot")]
+        elif len(x) <= _MOST_POINTS:
             plot.sources["points"] = {"x": coarse(x, 10), "y": coarse(v, 10)}
         else:
             cells = bin_index(v, v_axis, _ROWS) * _COLUMNS + bin_index(x, x_axis, _COLUMNS)
@@ -109,7 +124,7 @@ class Phase:
             plot.sources["density"] = image_columns(pixels, x_axis, v_axis)
             plot.legend.append(Key("particles", _SHADES[1::3], "scale", ("few", "many")))
 
-        plot.motion["tracers"] = moving(
+        plot.motion["between" if parts else "tracers"] = moving(
             {"x": places(glimpses, now.parameters["L"]), "y": coarse(stacked(glimpses, "v"), 8)},
             wraps={"x": (x_axis.low, x_axis.high - x_axis.low)},
             smooth=now.time - glimpses[0].time < _LONGEST_CHORD * len(glimpses),
@@ -128,8 +143,9 @@ class Phase:
             plot.sources["heads"] = dict(zip(("x", "y", "color"), heads, strict=True))
             fates = dict.fromkeys(trail.fate for trail in trails)
             plot.legend = [Key(f"ends {FATE_NAMES[fate]}", [palette.FATES[fate]]) for fate in fates]
+        kinds = {"species": shown["species"]} if by_mass(p, shown) else {}
         plot.tables = lambda: [
-            Table("particles", {"x": x, "v": v}),
+            Table("particles", {"x": x, "v": v, **kinds}),
             *(Table(FATE_NAMES[t.fate], t.path._asdict(), t.scenario) for t in trails),
         ]
         return plot

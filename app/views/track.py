@@ -16,6 +16,7 @@ from simulation.tracks import track_of
 from .. import palette
 from . import layers
 from .coarse import coarse
+from .masses import MASSES, by_mass, mass_keys
 from .motion import Glimpse, Ride, moving, places, stacked
 from .plot import Axis, Handle, Key, Plot, SteadyRange, Table
 
@@ -39,6 +40,7 @@ def declare() -> dict[str, layers.Layer]:
         "resting": layers.curve(palette.GREY, line_dash="dotted", line_width=1),
         "surface": layers.curve(palette.GREY),
         "particles": layers.mapped_dots(_COLOURS, size=9),
+        **{name: layers.dots(colour, size=9) for name, colour in MASSES.items()},
         "tracer": layers.dots(
             palette.BLUE, size=16, line_color=palette.BLUE, fill_alpha=0, line_width=2.5
         ),
@@ -94,6 +96,11 @@ class Track:
             "particles": moving(riders, wraps, ride),
             "tracer": moving({"x": x[:, tracer], **own}, wraps, ride),
         }
+        if parts := by_mass(p, shown):
+            del motion["particles"]
+            for name, part in parts.items():
+                motion[name] = moving({"x": x[:, part], **own}, wraps, ride)
+            legend = mass_keys(p)
         sources: dict[str, Any] = {"shape": {"x": corners, "y": teeth}}
         if model.drive or (editing and p["force"]):
             sources["resting"] = sources["shape"]
@@ -110,7 +117,7 @@ class Track:
             folded = (x[-1] + length) % (3 * length) - length
             y = height[-1] * np.interp(folded, corners, teeth) - tilt[-1] * (folded - ride.pivot)
             surface = own["height"][-1] * teeth - tilt[-1] * (corners - ride.pivot)
-            carried = {name: shown[name] for name in "vez" if name in shown}
+            carried = {name: shown[name] for name in ("v", "e", "z", "species") if name in shown}
             return [
                 Table("particles", {"x": x[-1], "potential": y, **carried}),
                 Table("track", {"x": corners, "potential": surface}),
@@ -153,7 +160,7 @@ class Track:
             top = self._energies.fit("", 0, float(np.partition(e[-1], most)[most])).high
             key = Key("depot energy", _COLOURS[::5], "scale", ("0", f"{top:.3g}"))
             return np.minimum(e, top), (0.0, top), [key]
-        if "z" in glimpses[-1].columns and p.get("drive") not in ("periodic", "none"):
+        if "z" in glimpses[-1].columns and p.get("drive") in ("random", "ou", "dichotomous"):
             key = Key("own drive z", _COLOURS[::5], "scale", ("−", "+"))
             return stacked(glimpses, "z"), (-1.5, 1.5), [key]
         return np.zeros((1, 1)), (-1.0, 3.0), []

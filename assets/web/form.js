@@ -118,7 +118,7 @@ const KINDS = {
     if (!texts) input.ariaLabel = name
     const [element, label] = labelled("slider", range, marks, input)
     const showValue = (state) => {
-      range.value = texts ? stops.indexOf(state.value) : Math.round(placeOf(Number(state.value), stops))
+      range.value = texts ? stops.indexOf(state.value) : Math.round(placeOf(Number(state.value) || 0, stops))
       range.ariaValueText = texts?.[range.value] ?? state.value
       range.style.setProperty("--share", range.value / range.max)
       showText(state)

@@ -21,6 +21,7 @@ _SMALLEST_STEP = 1e-12
 _WORTH_A_THREAD = 200_000  # particle-steps
 # Single precision rounds by up to 6e-8 of a value, which is 0.3% of a change of this size.
 _FINEST_SINGLE = 2e-5
+_TINY_SINGLE = 1e-12  # products of smaller parameters would underflow in it
 _NO_FORCES = np.zeros((1, 2), np.float32)
 
 _kernels: dict[tuple[Model, str], Kernel] = {}
@@ -53,6 +54,11 @@ def _track_constants(track: Track) -> dict[str, Any]:
     return {"curved": curved, "forces": forces, **flanks}
 
 
+def _single_will_do(model: Model, p: Values, h: float) -> bool:
+    tiny = any(isinstance(value, float) and 0 < abs(value) < _TINY_SINGLE for value in p.values())
+    return not tiny and model.stepping.finest_change(p, h) >= _FINEST_SINGLE
+
+
 class Integrator:
     """Steps arrays of particles at fixed parameters."""
 
@@ -64,13 +70,13 @@ class Integrator:
         self.dt = dt or default_step(model, p)
         self.noises = stepping.noises(p)
         #: The type in which the state must be kept.
-        self.precision: Any = (
-            np.float32 if stepping.finest_change(p, self.dt) >= _FINEST_SINGLE else np.float64
-        )
+        self.precision: Any = np.float32 if _single_will_do(model, p, self.dt) else np.float64
         self._model, self._p = model, p
         self._quick = bool(method == "default" and shortcut and shortcut.holds(p, self.dt))
+        # The names in a model file are the user's, and might clash with the kernel's own.
+        named = ["L"] if model.source else [one.name for one in model.parameters if one.is_number]
         numbers = {
-            **{item.name: p[item.name] or 0 for item in model.parameters if item.is_number},
+            **{name: p[name] or 0 for name in named},
             **stepping.derive(p, self.dt),
             "h": self.dt,
         }

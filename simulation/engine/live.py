@@ -15,6 +15,7 @@ from .meter import Meter, upcoming
 from .quantities import QUANTITIES, Mark, Span
 from .scenario import Scenario
 from .statistics import Estimate, margin
+from .strobe import Strobe
 
 __all__ = ["SAMPLE", "Reading", "Record", "Snapshot", "Watcher"]
 
@@ -61,6 +62,7 @@ class Snapshot(NamedTuple):
     drive: float
     history: NDArray[np.float64]  # a row for each field of Record
     window: Window | None  # for the other quantities; None until time has passed
+    strobe: dict[str, NDArray[Any]] | None  # columns as of the start of the drive's cycle
 
 
 class _Fit(NamedTuple):
@@ -100,6 +102,7 @@ class Watcher:
         self._meter = Meter(ensemble)
         self._start = self._meter.now.x[:: self._stride].copy()
         self.history = History(ensemble, self._meter.now)
+        self._strobe = Strobe(ensemble)
         self._restart()
 
     @property
@@ -127,7 +130,11 @@ class Watcher:
             if self._cycle:
                 beat = self._since + (time - self._since) // self._cycle * self._cycle
                 stop = min(stop, beat) if not self._reached(beat) else stop
+            if (flash := self._strobe.last_before(time)) < stop:
+                ensemble.advance_to(flash)
+                self._strobe.look()
             ensemble.advance_to(stop)
+            self._strobe.look()
             if stop < time or self._is_look_due():
                 self._look()
             if stop == time:
@@ -176,6 +183,7 @@ class Watcher:
             drive=ensemble.drive,
             history=self.history.rows,
             window=self.window,
+            strobe=self._strobe.columns,
         )
 
     def _reached(self, time: float) -> bool:

@@ -84,7 +84,7 @@ def either(mask: Mask, x: Position, otherwise: Position) -> Position:
 
 
 @inline
-def _share_beyond(x: Position, flank: Flank, reach: Floats, gain: Floats) -> Floats:
+def share_beyond(x: Position, flank: Flank, reach: Floats, gain: Floats) -> Floats:
     """The share of a step's path that lies on the neighbouring flank.
 
     The path would be `reach` under this flank's force and `reach + gain` under the neighbour's.
@@ -156,7 +156,7 @@ def glide_with_mass(
         return Position(ahead, x.periods), v
     jump = (h / m) * (flank.next_force - flank.force)
     gain = (h / p.L) * bend * jump
-    share = where(crosses, _share_beyond(x, flank, reach, gain), 0.0)
+    share = where(crosses, share_beyond(x, flank, reach, gain), 0.0)
     return moved(x, reach + share * gain), v + (1.0 + growth * bend) * (share * jump)
 
 

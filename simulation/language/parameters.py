@@ -12,10 +12,10 @@ from .parsing import format_number, parse_number, words
 # By name: a number, a word from some choices, a text, or None for an optional value left out.
 Values: TypeAlias = Mapping[str, Any]
 
-_TINY = 1e-15  # a smaller value is taken as zero, as products of such values underflow
+_TINY = 1e-30  # a smaller value is taken as zero, as products of such values underflow
 _LONGEST_TEXT = 20_000
 
-# The usual `limits`. Their ends keep products of parameters within single precision.
+# The usual `limits`. Their ends keep the products of parameters finite.
 POSITIVE = (1e-9, 1e9)
 NOT_NEGATIVE = (0.0, 1e9)
 ANY_SIGN = (-1e9, 1e9)

@@ -37,7 +37,7 @@ def slide(x: Position, height: Any, push: Floats, p: Constants) -> Position:
 def creeping_step(p: Values, speed: float, diffusion: float) -> float:
     """A step in which neither drift nor diffusion covers much of a flank."""
     flank = track_of(p).feature
-    return min(0.05, 0.02 * flank / (speed + 1e-9), 0.002 * flank**2 / (diffusion + 1e-9))
+    return min(0.05, 0.02 * flank / (speed + 1e-99), 0.002 * flank**2 / (diffusion + 1e-99))
 
 
 def sliding_step(p: Values, push: float, diffusion: float, drive_time: float) -> float:

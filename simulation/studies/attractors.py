@@ -39,7 +39,7 @@ class Separatrix(NamedTuple):
 
 
 def noiseless(scenario: Scenario) -> Scenario:
-    """The scenario whose attractors are meant: no noise and no schedule."""
+    """The scenario whose attractors are meant: no noise, no schedule and no second mass."""
     having = ", ".join(n for n, model in MODELS.items() if "v" in model.fields and not model.plane)
     if scenario.definition.plane:
         raise InputError(
@@ -47,14 +47,27 @@ def noiseless(scenario: Scenario) -> Scenario:
         )
     if "v" not in scenario.definition.fields:
         raise InputError(f"The {scenario.model} model has no phase space. Allowed: {having}.")
-    return replace(scenario, changes=()).with_settings(D=0)
+    calm = {name: new for name, new in (("D", 0), ("m2", None)) if name in scenario.parameters}
+    quiet = replace(scenario, changes=()).with_settings(calm)
+    if quiet.definition.stepping.noises(quiet.parameters):
+        raise InputError(
+            "Attractors are found without noise, and this setup has some that D = 0 does not "
+            "switch off. Switch that off first."
+        )
+    return quiet
 
 
 def typical_speed(scenario: Scenario) -> float:
     """A generous measure of how fast particles move without noise."""
     depot, p = scenario.definition.depot, scenario.parameters
-    height = track_of(p).height
-    p = depot.equivalent(p) if depot else {**p, "q0": 0, "eta": 0}
+    if depot is None:  # no formula serves, so watch a few particles
+        few = Ensemble(noiseless(scenario).with_settings(particles=32), threads=1)
+        speeds = []
+        for _ in range(50):
+            few.advance(47)
+            speeds.append(float(np.abs(few.v).max()))
+        return max(*speeds, 0.05)
+    height, p = track_of(p).height, depot.equivalent(p)
     falling = min(math.sqrt(2 * height / p["m"]), height / p["L"] / p["gamma0"] * 3)
     cruising = math.sqrt(p["eta"] * p["q0"] / p["gamma0"]) + abs(p["force"]) / p["gamma0"]
     return max(math.hypot(cruising, falling), 0.05)

@@ -24,7 +24,8 @@ from simulation import (
 )
 from simulation.formats.model_file import EXAMPLES, load_models
 from simulation.formats.scenario_file import from_json, to_json
-from simulation.kernel.lanes import WIDTH, load, store
+from simulation.kernel.lanes import WIDTH
+from simulation.kernel.memory import load, store
 from simulation.kernel.motion import Position
 from simulation.language.grammar import parse_formula
 from simulation.models import MODELS
@@ -124,7 +125,8 @@ def test_every_function_agrees_with_numpy():
 
 
 SPRING = written_model(
-    'version = 1\nname = "spring"\nparameters = { k = 1, g = 0 }\n'
+    'version = 1\nname = "spring"\n'
+    "parameters = { k = 1, g = 0, lambda = 1, curved = 1, jumps = 1 }\n"
     'variables.x = { rate = "g x^2 - k x", noise = "0.1" }'
 )
 

@@ -26,10 +26,10 @@ _VARIABLE_KEYS = ("rate", "noise", "start")
 _TRACK_NUMBERS = ("L", "U0", "a", "force")
 # A parameter shares its name with options, links and the columns of tables.
 _TAKEN = re.compile(
-    r"t|slope|phase|periods|species|m2|model|equations|changes|particles|seed|method|dt|t_burn"
-    r"|t_end|title|version|format_version|sweep|current2?|diffusion|peclet|load_efficiency|drift"
-    r"|drifting|ballistic|preset|speed|theme|projector|embed|paused|room|from|lesson|lang|density"
-    r"|ref|si|source|mean_\w+|\w+_(start|spread|error)"
+    r"t|slope|phase|periods|species|m2|patch_width|model|equations|changes|particles|seed|method"
+    r"|dt|t_burn|t_end|title|version|format_version|sweep|current2?|diffusion|peclet|drift"
+    r"|load_efficiency|drifting|ballistic|preset|speed|theme|projector|embed|paused|room|from"
+    r"|lesson|lang|density|ref|si|source|mean_\w+|\w+_(start|spread|error)"
 )
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from ...kernel.compiling import inline
 from ...kernel.lanes import Floats, Mask, any_lane, to_floats, where
 from ...kernel.loop import Forcing
-from ...kernel.motion import Constants, Flank, Position, _share_beyond, flank_at, force_at, moved
+from ...kernel.motion import Constants, Flank, Position, flank_at, force_at, moved, share_beyond
 from ..model import Step
 from .translation import Functions
 
@@ -32,7 +32,7 @@ def _share_of_time(x: Position, flank: Flank, reach: Floats, gain: Floats) -> Fl
 def build_step(functions: Functions, sliding: bool, uses_x: bool) -> Step:
     """The step of one model. It is `sliding` if the slope or the noise acts on x directly."""
     rates, pushes, along, is_rough = functions
-    share_across = _share_of_time if sliding else _share_beyond
+    share_across = _share_of_time if sliding else share_beyond
 
     @inline
     def heun(
