@@ -6,6 +6,9 @@ from dataclasses import dataclass
 
 from simulation.language.parameters import Parameter
 
+#: Seconds for which the event loop may check schedules, for one link or command.
+BRIEF = 0.4
+
 DECLARED = (
     Parameter(
         "max_visitors", "", "visitors with an ensemble of their own", 150, 1, 1e4, whole=True

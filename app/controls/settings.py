@@ -6,10 +6,12 @@ from functools import partial
 
 from simulation.language.parameters import PARTICLES, SEED, STEP, Parameter
 from simulation.models import MODELS
+from simulation.tracks import SHAPE
 
 from ..runs.visitor import Visitor
 from ..wording import thresholds
 from .form import Control, button, choice
+from .shape import Shape
 from .slider import setting
 
 _METHODS = {"default": "Default (second order)", "euler": "Plain Euler (for teaching)"}
@@ -26,6 +28,7 @@ class Settings:
         )
         self._sections = {
             "main": self._main,
+            "track": Shape(visitor).controls,
             "more": self._more,
             "ensemble": self._ensemble,
             "accuracy": self._accuracy,
@@ -65,7 +68,8 @@ class Settings:
 
     def _more(self) -> list[Control]:
         model = MODELS[self._store.scenario.model]
-        return self._settings(model.parameters[model.main :])
+        shape = {item.name for item in SHAPE}
+        return self._settings(i for i in model.parameters[model.main :] if i.name not in shape)
 
     def _ensemble(self) -> list[Control]:
         start = MODELS[self._store.scenario.model].start

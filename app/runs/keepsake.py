@@ -10,13 +10,16 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from simulation import InputError, Scenario
+from simulation.engine.schedule import patience
 from simulation.formats.scenario_file import from_json, to_json
 
+from ..limits import BRIEF
 from .page import Page
 
 VERSION = 1
 _LEAST_PAUSE = 0.2  # seconds between two messages about one part
 _BYTES = 50_000  # a second before compression, for a part that keeps changing
+_PATIENCE = 2 * BRIEF  # enough for a drawing of some hundred moves
 
 T = TypeVar("T")
 
@@ -49,7 +52,8 @@ class Keepsake:
         if (value := self._returned.pop(part, None)) is None:
             return None
         try:
-            return read(value)
+            with patience(_PATIENCE):
+                return read(value)
         except (InputError, LookupError, TypeError, ValueError, AttributeError) as error:
             cause = str(error) if isinstance(error, InputError) else "It is damaged."
             self._page.tell("Part of this page's work could not be restored.", cause, problem=True)

@@ -8,10 +8,12 @@ import param
 
 from simulation import Change, Scenario, preset, presets
 from simulation.engine.scenario import find_setting
+from simulation.engine.schedule import SlowScheduleError, patience
 from simulation.models import MODELS
 from simulation.tracks import FORMULA, SHAPE, with_implied_track
 
 from .. import links
+from ..limits import BRIEF
 from ..speeds import DEFAULT_SPEED
 
 
@@ -94,11 +96,15 @@ class Store(param.Parameterized):
             Change(time, {name: value for name, value in planned.items() if name not in new})
             for time, planned in self.scenario.changes
         )
-        scenario = replace(
-            self.scenario,
-            parameters={**self.scenario.parameters, **new},
-            changes=tuple(change for change in others if change.parameters),
-        )
+        try:
+            with patience(BRIEF):
+                scenario = replace(
+                    self.scenario,
+                    parameters={**self.scenario.parameters, **new},
+                    changes=tuple(change for change in others if change.parameters),
+                )
+        except SlowScheduleError:  # the run goes on with it, and Restart begins from here
+            scenario = present
         self._change(new)
         self.param.update(scenario=scenario, parameters=present.parameters)
 

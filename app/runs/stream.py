@@ -15,8 +15,7 @@ from ..views.display import Display
 from .experiment import Experiment
 from .frame import Frame, status
 from .pace import Pace, Share
-from .warming import is_warm, may_be_cold
-from .warming import warm_up as warm_up
+from .warming import is_warm, may_be_cold, warm_up
 
 _MOST_REQUESTS = 32
 _ANSWER_EVERY = 0.03  # seconds; the least between two frames that answer a lone visitor

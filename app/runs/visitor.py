@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from simulation import Ensemble, InputError, Scenario
+from simulation.engine.schedule import patience
 from simulation.formats import files
 from simulation.formats.scenario_file import from_json
 
@@ -217,8 +218,18 @@ class Visitor:
             self._redisplay(lambda _: setattr(self.stream.display, "series", name))
 
     def _load(self, name: str, data: str) -> None:
+        def read(job: Job) -> None:  # a long drawing takes seconds to check
+            try:
+                with patience(PATIENCE, job.check):
+                    scenario = from_json(files.decode(base64.b64decode(data)))
+            except InputError as error:
+                raise files.in_file(name, error) from None
+            self.page.soon(self.page.perform, lambda: self._play_file(name, scenario))
+
+        self.jobs.start("load", read)
+
+    def _play_file(self, name: str, scenario: Scenario) -> None:
         try:
-            scenario = from_json(files.decode(base64.b64decode(data)))
             self.store.load(scenario, replay=True)
         except InputError as error:
             raise files.in_file(name, error) from None

@@ -7,7 +7,9 @@ from typing import Any, Protocol
 from urllib.parse import parse_qsl
 
 from simulation import InputError, Scenario
+from simulation.engine.schedule import patience
 
+from ..limits import BRIEF
 from ..links import Link, read_link
 from ..runs.exports import Exports
 from ..runs.lab import Lab
@@ -50,6 +52,7 @@ class Hub:
         """The number of open pages."""
         return sum(seat.socket is not None for seat in list(self.seats.values()))
 
+    @patience(BRIEF)
     def read_link(self, query: str) -> Link:
         """What a query asks for, within this server's limits."""
         return read_link(

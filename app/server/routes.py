@@ -19,7 +19,7 @@ from tornado.websocket import WebSocketHandler
 from simulation import Scenario
 from simulation.models import MODELS
 
-from ..runs.stream import warm_up
+from ..runs.warming import warm_up
 from ..views.blueprints import DECLARED, LIVE, blueprint
 from .channel import Channel
 from .handler import Guarded, send, zipped

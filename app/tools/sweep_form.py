@@ -47,6 +47,8 @@ class SweepForm:
             self.typed["model"] = self._store.scenario.model
             self._vary(1, next(iter(options)))
             self._vary(2, _NOTHING)
+        elif self.typed["name2"] not in options:  # it has lost its effect, as `a` on a drawn track
+            self._vary(2, _NOTHING)
         return [
             choice("name1", "Vary", options, self.typed["name1"], partial(self._vary, 1)),
             *self._range(1),
@@ -118,7 +120,10 @@ class SweepForm:
         points = Parameter("points", "", "", 2, 2, most, whole=True)
         count = points.parse(self.typed[f"points{axis}"])
         low, high = (parse_number(end, self.typed[f"{end}{axis}"]) for end in ("from", "to"))
-        values = sorted(spaced(low, high, count, bool(self.typed[f"log{axis}"])))
+        item = find_setting(self._store.scenario.model, self.typed[f"name{axis}"])
+        values = sorted(spaced(low, high, count, bool(self.typed[f"log{axis}"]), whole=item.whole))
+        if item.whole:
+            return values
         rounded = [float(f"{value:.3g}") for value in values]
         same_ends = rounded[:: count - 1] == values[:: count - 1]
         return rounded if len(set(rounded)) == count and same_ends else values

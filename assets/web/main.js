@@ -36,12 +36,12 @@ function showSwitches({status, plots: {current: {extra}}}) {
 
 // The Track fold opens with the editor, and comes into sight if that does not hide the plot.
 function showEditing({plots: {track}}) {
-  const editing = Boolean(track?.extra.editing)
+  const editing = track?.extra.editing // undefined where the plot shows no track
   const button = byId("edit-track")
-  if (!button || button.ariaPressed === String(editing)) return
-  button.ariaPressed = editing
+  if (!button || button.editing === editing) return
+  Object.assign(button, {editing, hidden: editing === undefined})
   button.textContent = editing ? "Done" : "Edit track"
-  document.body.classList.toggle("editing", editing)
+  document.body.classList.toggle("editing", Boolean(editing))
   if (!editing) return
   const [fold, controls] = [byId("track-fold"), byId("controls")]
   fold.open = true

@@ -186,7 +186,7 @@ class Ensemble:
         """The scenario that replays this run exactly, with the changes made along the way."""
         if self._past is None:
             raise InputError(f"This run has had over {MAX_CHANGES} changes, too many to replay.")
-        return replace(self.scenario, changes=(*self._past, *self._pending))
+        return self.scenario.as_recorded((*self._past, *self._pending))
 
     def copy(self) -> "Ensemble":
         """An independent ensemble in the same state, with the same future."""

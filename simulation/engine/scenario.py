@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..language.errors import InputError, quoted, unknown
 from ..language.html import html_table
@@ -12,6 +12,8 @@ from ..models import MODELS
 from ..models.model import Model
 from ..models.written import written_model
 from ..tracks import track_of, with_implied_track
+from .schedule import Change as Change
+from .schedule import Checked, patiently
 
 RUN_SETTINGS = {item.name: item for item in (PARTICLES, SEED, METHOD, STEP, T_BURN, T_END)}
 MAX_CHANGES = 20_000
@@ -20,13 +22,6 @@ _SHORTEST_STEP = 1e-12
 _FARTHEST_START = 1e9  # periods
 _OPTIONAL = ("dt", "t_burn")  # None, "" or "auto" leaves these to the engine
 _CHANGE_TIME = replace(T_BURN, name="A change's time")
-
-
-class Change(NamedTuple):
-    """New values for some parameters, from a time on."""
-
-    time: float
-    parameters: Values
 
 
 class _Frozen(dict[str, Any]):
@@ -120,16 +115,29 @@ class Scenario:
             parsed[name] = None if automatic else setting.parse(given)
         if len(self.changes) > MAX_CHANGES:
             raise InputError(f"{len(self.changes)} changes are too many. Allowed: {MAX_CHANGES}.")
-        changes = (
-            Change(_CHANGE_TIME.parse(time), _Frozen(_parse_all(values, model.parameters, model)))
-            for time, values in self.changes
-        )
-        parsed["changes"] = tuple(sorted(changes, key=lambda change: change.time))
         parsed["title"] = words(self.title, "title", 200)
         parsed["description"] = words(self.description, "description")
         for name, value in parsed.items():
             object.__setattr__(self, name, value)
         self._check(model)
+        if not (isinstance(self.changes, Checked) and self.changes.basis == self._basis):
+            self._read_schedule(model)
+
+    @property
+    def _basis(self) -> tuple[Any, ...]:
+        """All that decides whether a schedule can be run."""
+        return self.model, self.equations, self.parameters, self.start, self.method, self.dt
+
+    def _read_schedule(self, model: Model) -> None:
+        changes = (
+            Change(_CHANGE_TIME.parse(time), _Frozen(_parse_all(values, model.parameters, model)))
+            for time, values in patiently(self.changes)
+        )
+        object.__setattr__(self, "changes", Checked.after(self._basis, changes))
+        values = {**self.parameters, **self.start}
+        for change in patiently(self.changes):
+            values.update(change.parameters)
+            self._check_values(model, values)
 
     def _check(self, model: Model) -> None:
         if self.t_burn is not None and self.t_burn >= self.t_end:
@@ -146,23 +154,24 @@ class Scenario:
                 f"x_start = {values['x_start']:g} is too many periods of L = {values['L']:g} away. "
                 "Allowed: up to 1e9 periods."
             )
-        for change in (Change(0, {}), *self.changes):
-            values.update(change.parameters)
-            track_of(values)  # refuses one that is broken
-            model.check(values)
-            if not self.uses_particles:
-                model.form(values)  # refuses what has no density
-                continue
-            if self.dt is None and (step := model.stepping.accurate_step(values)) < _SHORTEST_STEP:
-                raise InputError(
-                    f"These values need a step of {step:.1g}, and the shortest is 1e-12. Choose "
-                    "units in which lengths, times and energies are nearer to 1."
-                )
-            limit = model.stepping.stable_step(values)
-            if self.method != "euler" and self.dt is not None and self.dt > limit:
-                raise InputError(
-                    f"dt = {self.dt:g} is too long for this friction. Allowed: up to {limit:g}."
-                )
+        self._check_values(model, values)
+
+    def _check_values(self, model: Model, values: Values) -> None:
+        track_of(values)  # refuses one that is broken
+        model.check(values)
+        if not self.uses_particles:
+            model.form(values)  # refuses what has no density
+            return
+        if self.dt is None and (step := model.stepping.accurate_step(values)) < _SHORTEST_STEP:
+            raise InputError(
+                f"These values need a step of {step:.1g}, and the shortest is 1e-12. Choose "
+                "units in which lengths, times and energies are nearer to 1."
+            )
+        limit = model.stepping.stable_step(values)
+        if self.method != "euler" and self.dt is not None and self.dt > limit:
+            raise InputError(
+                f"dt = {self.dt:g} is too long for this friction. Allowed: up to {limit:g}."
+            )
 
     @property
     def definition(self) -> Model:
@@ -186,6 +195,11 @@ class Scenario:
             if change.time < time:
                 p.update(change.parameters)
         return p
+
+    def as_recorded(self, changes: Iterable[Change]) -> "Scenario":
+        """With the schedule that an ensemble has followed, and so has checked already."""
+        frozen = (Change(time, _Frozen(values)) for time, values in changes)
+        return replace(self, changes=Checked.after(self._basis, frozen))
 
     def _repr_html_(self) -> str:
         """For a notebook: the main parameters, and whatever else is not at its default."""
@@ -237,6 +251,7 @@ class Scenario:
         def kept(values: Values) -> dict[str, Any]:
             return {name: value for name, value in values.items() if name in shared}
 
+        changes = (Change(t, kept(new)) for t, new in self.changes if kept(new))
         values = kept({**self.parameters, **self.start}) | given
         return replace(
             self,
@@ -244,7 +259,7 @@ class Scenario:
             equations=model.source.text if model.source else "",
             parameters={name: values.pop(name) for name in model.defaults if name in values},
             start=values,
-            changes=tuple(Change(t, kept(new)) for t, new in self.changes if kept(new)),
+            changes=self.changes if model is old else tuple(changes),
             **run,
         )
 

@@ -6,11 +6,12 @@ import math
 import numpy as np
 
 from .drawn import Drawn, write_points
-from .track import Track
+from .track import Array, Track
 
 #: Closer points are hard to tell apart, and make the curve swing wide when one is moved.
 ELBOW_ROOM = 0.04
-_FEWEST, _MOST = 4, 24
+_WIDEST_GAP = 0.26
+_MOST = 24
 _CLOSE_ENOUGH = 0.025  # of the height
 _PHASES = np.arange(200) / 200
 
@@ -36,13 +37,23 @@ def sketch(track: Track, unit: float) -> tuple[float, tuple[tuple[float, float],
     def point(index: np.intp) -> tuple[float, float]:
         return float(phases[index]), rounded(float(levels[index]), span)
 
-    points, misfit = [point(levels.argmin())], levels - levels.min()
-    while len(points) < _MOST:
-        room = np.abs((phases[:, None] - [x for x, _ in points] + 0.5) % 1 - 0.5).min(axis=1)
-        misfit = np.where(room >= ELBOW_ROOM - 1e-9, misfit, -1)
-        close = not span or misfit.max() <= _CLOSE_ENOUGH * span
-        if close and len(points) >= _FEWEST:
+    def misfit(points: list[tuple[float, float]]) -> Array:
+        return np.abs(Drawn(1.0, 1.0, write_points(points)).potential(phases) - levels)
+
+    def room(points: list[tuple[float, float]]) -> Array:
+        return np.abs((phases[:, None] - [x for x, _ in points] + 0.5) % 1 - 0.5).min(axis=1)
+
+    points, off, allowed = [point(levels.argmin())], levels - levels.min(), _CLOSE_ENOUGH * span
+    while span and len(points) < _MOST:
+        if (off := np.where(room(points) >= ELBOW_ROOM - 1e-9, off, 0)).max() <= allowed:
             break
-        points.append(point((room if close else misfit).argmax()))
-        misfit = np.abs(Drawn(1.0, 1.0, write_points(points)).potential(phases) - levels)
+        points.append(point(off.argmax()))
+        off = misfit(points)
+    while room(points).max() > _WIDEST_GAP / 2:
+        points.append(point(room(points).argmax()))
+    allowed = max(allowed, misfit(points).max())
+    for spare in points[2:]:  # an early point may have been made needless by later ones
+        rest = [other for other in points if other != spare]
+        if room(rest).max() <= _WIDEST_GAP / 2 and misfit(rest).max() <= allowed:
+            points = rest
     return unit, tuple(sorted(points))

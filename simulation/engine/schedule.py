@@ -1,0 +1,76 @@
+"""Changes of parameters in time, and what keeps the checking of many from costing too much.
+
+Each change may bring a new track, which takes from one to a hundred milliseconds to check.
+"""
+
+import contextlib
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..language.errors import InputError
+from ..language.parameters import Values
+
+
+class Change(NamedTuple):
+    """New values for some parameters, from a time on."""
+
+    time: float
+    parameters: Values
+
+
+class Checked(tuple[Change, ...]):
+    """Changes that are known to be sound after one beginning, and need no second check there."""
+
+    basis: object = None
+
+    @classmethod
+    def after(cls, basis: object, changes: Iterable[Change]) -> "Checked":
+        """These changes, in order of time."""
+        checked = cls(sorted(changes, key=lambda change: change.time))
+        checked.basis = basis
+        return checked
+
+
+class SlowScheduleError(InputError):
+    """A schedule took longer to check than `patience` allows."""
+
+
+@dataclass
+class _Patience:
+    seconds: float
+    check: Callable[[], None]
+
+
+class _Thread(threading.local):
+    patience: _Patience | None = None
+
+
+_thread = _Thread()
+
+
+@contextlib.contextmanager
+def patience(seconds: float, check: Callable[[], None] = lambda: None) -> Iterator[None]:
+    """Allow so much processor time for all schedules within. `check` is called at each change."""
+    outer, _thread.patience = _thread.patience, _Patience(seconds, check)
+    try:
+        yield
+    finally:
+        _thread.patience = outer
+
+
+def patiently(changes: Iterable[Change]) -> Iterator[Change]:
+    """The changes, for as long as the work that is done on them stays within `patience`."""
+    for change in changes:
+        began = time.thread_time()
+        yield change
+        if left := _thread.patience:
+            left.seconds -= time.thread_time() - began
+            left.check()
+            if left.seconds < 0:
+                raise SlowScheduleError(
+                    "This run has more changes than the server has time to check. Use fewer "
+                    "changes or a simpler track, or give it to ratchet-lab run."
+                )
