@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..language.errors import InputError
 from ..language.parameters import Values
@@ -28,8 +28,11 @@ class Checked(tuple[Change, ...]):
 
     @classmethod
     def after(cls, basis: object, changes: Iterable[Change]) -> "Checked":
-        """These changes, in order of time."""
-        checked = cls(sorted(changes, key=lambda change: change.time))
+        """These changes, in order of time. Those that coincide become one, as in a link."""
+        by_time: dict[float, Any] = {}
+        for at, values in changes:
+            by_time[at] = type(by_time[at])(by_time[at] | values) if at in by_time else values
+        checked = cls(Change(at, by_time[at]) for at in sorted(by_time))
         checked.basis = basis
         return checked
 
