@@ -129,8 +129,9 @@ class Attractors(Tool):
             text(name, label, self._typed[name], partial(self._typed.__setitem__, name))
             for name, label in (("x", "x"), ("y", "v"))
         )
+        has_depot = "e" in self.store.scenario.definition.fields
         return [
-            setting(_DEPOT, self._e, self._choose_energy),
+            *([setting(_DEPOT, self._e, self._choose_energy)] if has_depot else []),
             *fields,
             button("Launch", lambda: self._launch(**self._typed)),
         ]
@@ -148,6 +149,8 @@ class Attractors(Tool):
         has_depot = "e" in MODELS[scenario.model].fields
         note = "Click in phase space or in the basins to launch a particle. All is without noise. "
         note += "Drag the separatrix, or use the arrow keys, to turn it." if has_depot else ""
+        if scenario.definition.period(scenario.parameters):
+            note += "Each starts as a cycle begins. Speckled basins are a sign of chaos."
         visitor.page.fill("attractors-note", "text", text=note)
         self._draw_basins(scenario)
         if has_depot:

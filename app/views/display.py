@@ -54,7 +54,7 @@ class Display:
         """The four plots, by their places on the page. The glimpses lead up to `now`."""
         v_axis = None
         if (v := now.columns.get("v")) is not None:
-            spans = (v, *(trail.path.v for trail in self.trails))
+            spans = (v, (now.strobe or now.columns)["v"], *(trail.path.v for trail in self.trails))
             fastest = max(0.05, *(max(float(some.max()), -float(some.min())) for some in spans))
             high = self._velocities.fit("", 0, fastest).high
             v_axis = Axis("velocity v", -high, high)
