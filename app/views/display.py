@@ -3,13 +3,16 @@
 from simulation import Scenario
 from simulation.engine.density.companion import Seen
 from simulation.engine.live import Snapshot
+from simulation.models import MODELS
 
+from . import arena
 from .current import Current
 from .histogram import Histogram
 from .motion import Glimpse
 from .overlay import Overlay
 from .phase import Phase, Trail
 from .pins import COLOURS, Pin
+from .plane import PlaneViews
 from .plot import Axis, Plot, SteadyRange
 from .track import Editing, Track
 
@@ -20,9 +23,10 @@ class Display:
     """Pins, the choice of series and editing outlast a run; axes and trails do not."""
 
     def __init__(self) -> None:
-        self.series = "current"
+        self.series = ""  # none chosen: the one that suits the scene
         self.pins: list[Pin] = []
         self.editing: Editing | None = None
+        self.shapes = arena.Editing()
         self.reset()
 
     def reset(self) -> None:
@@ -31,6 +35,7 @@ class Display:
         self._track, self._phase = Track(), Phase()
         self._histogram, self._current = Histogram(), Current()
         self._overlay = Overlay()
+        self.plane = PlaneViews()
         self._velocities = SteadyRange(0.1)
 
     def pin(self, scenario: Scenario, snapshot: Snapshot) -> None:
@@ -52,6 +57,10 @@ class Display:
         density: Seen | None = None,
     ) -> dict[str, Plot]:
         """The four plots, by their places on the page. The glimpses lead up to `now`."""
+        if plane := MODELS[now.model].plane:
+            over_time = self._current.plot(now, self.series, changes, self.pins)
+            views = self.plane.plots(plane, now, glimpses, self.pins, self.shapes)
+            return views | {"current": over_time}
         v_axis = None
         if (v := now.columns.get("v")) is not None:
             spans = (v, (now.strobe or now.columns)["v"], *(trail.path.v for trail in self.trails))
