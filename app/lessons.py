@@ -13,7 +13,7 @@ from simulation.language.parameters import Parameter
 from simulation.language.parsing import parse_number, words
 from simulation.tracks import SHAPE
 
-from .speeds import DEFAULT_SPEED, parse_speed
+from .speeds import parse_speed, usual_speed
 
 VERSION = 2  # version 1 has no `challenge`
 BUILT_IN = ASSETS / "lessons"
@@ -26,7 +26,9 @@ _MEASURES = (
     "current2",
     "moving_right",
     "mean_speed",
+    "mean_r",
     "mean_e",
+    "diffusion",
     "closest_right",
     "closest_left",
 )
@@ -72,7 +74,7 @@ def _step(entry: Any) -> Step:
         - 1,
         explanation=words(entry["explanation"], "explanation"),
         scenario=scenario,
-        speed=parse_speed(entry.get("speed", DEFAULT_SPEED)),
+        speed=parse_speed(entry.get("speed", usual_speed(scenario))),
         pin=pin,
         rival=scenario.with_settings(challenge) if challenge else None,
         expect={

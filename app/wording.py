@@ -7,8 +7,9 @@ from typing import Any
 from simulation.engine.flat import as_text
 from simulation.language.parameters import Values
 from simulation.models import MODELS
-from simulation.studies import theory
+from simulation.studies import orbits, theory
 from simulation.tracks import SHAPE, track_of
+from simulation.tracks.shapes import FORMS
 
 _LONGEST_VALUE = 24  # characters, in a legend or a mark
 _REGIMES = {
@@ -25,7 +26,7 @@ def differences(p: Values, other: Values) -> dict[str, str]:
     names = [name for name in p if other.get(name, p[name]) != p[name]]
     words = {"track": _track_words(p, shape[-1])} if set(shape) & set(names) else {}
     names = [name for name in names if all(item.name != name for item in SHAPE)]
-    return words | {name: f"{name} = {_brief(p[name])}" for name in names}
+    return words | {n: n if n in FORMS else f"{n} = {_brief(p[n])}" for n in names}
 
 
 def _track_words(p: Values, detail: str) -> str:
@@ -44,12 +45,13 @@ def _brief(value: Any) -> str:
 def motor_parameters(model: str, p: Values) -> Values | None:
     """The parameters for that part of the depot theory which holds on any track."""
     depot = MODELS[model].depot
-    return depot.equivalent(p) if depot and p.get("patch_width", 1) == 1 else None
+    uniform = p.get("patch_width", 1) == 1 and not p.get("food")
+    return depot.equivalent(p) if depot and uniform else None
 
 
 def depot_parameters(model: str, p: Values) -> Values | None:
     """The parameters for the whole depot theory, which needs straight flanks."""
-    return motor_parameters(model, p) if track_of(p).straight else None
+    return motor_parameters(model, p) if track_of(p).straight and not MODELS[model].plane else None
 
 
 def regime_sentence(model: str, p: Values) -> str:
@@ -60,6 +62,8 @@ def regime_sentence(model: str, p: Values) -> str:
 @functools.lru_cache(maxsize=1024)
 def _regime_sentence(model: str, items: tuple[tuple[str, Any], ...]) -> str:
     p = dict(items)
+    if MODELS[model].plane:
+        return _plane_sentence(p)
     if MODELS[model].source:
         return "These equations come from a model file, so no theory is known for them."
     if MODELS[model].depot is None and "v" in MODELS[model].fields:
@@ -78,6 +82,17 @@ def _regime_sentence(model: str, items: tuple[tuple[str, Any], ...]) -> str:
     if exact:
         return f"Theory expects: {_REGIMES[regime]}. Noise cannot turn a particle in this model."
     return f"Without noise, theory expects: {_REGIMES[regime]} (approximate)."
+
+
+def _plane_sentence(p: Values) -> str:
+    speed, radius = orbits.cruising_speed(p), orbits.orbit_radius(p)
+    if speed is None:
+        return "Particles fill their depots on the food, and live off them elsewhere."
+    if radius:
+        return f"Without noise, theory expects a circle of radius {radius:.3g}, either way round."
+    if speed:
+        return f"Without noise or forces, theory expects a speed of {speed:.3g}, in any direction."
+    return "The depot cannot make up for friction, so only noise and forces move the particles."
 
 
 def thresholds(name: str, model: str, p: Values) -> dict[str, float]:

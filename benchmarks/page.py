@@ -86,7 +86,7 @@ if __name__ == "__main__":
         "usual": partial(_frames, query="?particles=10000"),
         "million": partial(_frames, query="?particles=1000000"),
         "fastest": partial(_frames, query="?speed=max"),
-        "plane": partial(_frames, query="?model=plane"),
+        "plane": partial(_frames, query="?preset=plane-playground"),
         "sweep": _first_curve,
     }
     with rig() as lab:

@@ -19,6 +19,7 @@ from .pace import Share
 _SAME_GESTURE = 1.0  # seconds within which changes of one parameter share a mark
 _LONGEST_LAG = 1.5  # seconds of playing time that are made up after a stall
 _GLIMPSE_EVERY = 0.5  # simulated time; closer ones would not change the picture
+_PLANE_GLIMPSE_EVERY = 0.05  # there, a chord must not cut the corner of a collision
 
 
 class Experiment:
@@ -77,7 +78,8 @@ class Experiment:
             self.companion.spent if self.companion else 0, share.seconds / 2
         )
         steps = min(round(self._owed / dt), max(int(self._steps_per_second * seconds), 1))
-        parts = min(share.glimpses, steps, math.ceil(steps * dt / _GLIMPSE_EVERY))
+        every = _PLANE_GLIMPSE_EVERY if self.ensemble.scenario.definition.plane else _GLIMPSE_EVERY
+        parts = min(share.glimpses, steps, math.ceil(steps * dt / every))
         # Work is cut into parts even where time passes slowly, so that a request need not wait.
         parts = max(parts, min(steps, int(steps / self._steps_per_second / 0.025)))
         glimpses, start = [glimpse(self.ensemble)], self.ensemble.time

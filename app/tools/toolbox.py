@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from ..controls.arena import ArenaEditor
 from ..controls.form import Control, Form
 from ..controls.scene import Scene
 from ..controls.settings import Settings
@@ -44,6 +45,7 @@ class Toolbox:
         }
         self.forms = {name: Form(visitor.page, controls) for name, controls in sections.items()}
         Sharing(visitor)
+        ArenaEditor(visitor)
         visitor.page.commands["tab"] = self._choose
         visitor.store.param.watch(lambda *_: self._open.refresh(), ["scenario", "parameters"])
         visitor.store.param.watch(

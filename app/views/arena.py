@@ -23,7 +23,7 @@ from .motion import Trails, moving
 from .plot import Axis, Columns, Key, Plot, SteadyRange, Table
 
 PAIR = {"first": palette.VERMILION, "second": palette.GREEN}  # two particles to follow by eye
-_COLOURS = list(Plasma256[40:225:6])
+_COLOURS = list(Plasma256[64:225:5])
 _SOLID = "#77808e"
 _HILLS = [f"{palette.GREY}{alpha:02x}" for alpha in range(0, 128, 4)]
 _FADING = {"trail0": 0.55, "trail1": 0.3, "trail2": 0.12}

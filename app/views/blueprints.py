@@ -14,7 +14,7 @@ import holoviews as hv
 from bokeh.embed import json_item
 from bokeh.models import ColumnDataSource, PanTool, Range1d, WheelZoomTool
 
-from . import chart, current, histogram, overlay, phase, track
+from . import arena, chart, current, histogram, overlay, phase, plane, track
 from .layers import Layer
 
 _LOCK = threading.Lock()  # HoloViews keeps its options in global state
@@ -25,6 +25,9 @@ DECLARED: dict[str, Callable[[], dict[str, Layer]]] = {
     "phase": overlay.over(phase.declare, "solved", "solved_lines"),
     "histogram": overlay.over(histogram.declare, "solved"),
     "current": overlay.over(current.declare, "solved", "solved_too"),
+    "arena": arena.declare,
+    "velocities": plane.declare_velocities,
+    "speeds": plane.declare_speeds,
     **{f"chart{scales}": chart.declare for scales in ("", "-logx", "-logy", "-logx-logy")},
 }
 

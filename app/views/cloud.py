@@ -35,8 +35,8 @@ def circle(radius: float) -> Columns:
     return {"x": radius * _TURN.real, "y": radius * _TURN.imag}
 
 
-def reach_of(points: NDArray[Any]) -> float:
-    """Half the side of the square around the origin that holds nearly all the points."""
+def reach_of(points: NDArray[Any], share: float = 0.99) -> float:
+    """Half the side of the square around the origin that holds that share of the points."""
     some = points[:: len(points) // 1000 + 1]
-    sizes, most = np.maximum(abs(some.real), abs(some.imag)), len(some) * 99 // 100
+    sizes, most = np.maximum(abs(some.real), abs(some.imag)), int(len(some) * share)
     return float(np.partition(sizes, most)[most])

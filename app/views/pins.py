@@ -45,7 +45,7 @@ class Pin(NamedTuple):
     def of(cls, scenario: Scenario, now: Snapshot, colour: str) -> "Pin":
         """The pin of a snapshot."""
         columns = {"displacement": now.displacement, **now.columns}
-        names = columns.keys() & {"displacement", "phase", "v"}
+        names = columns.keys() & {"displacement", "phase", "speed", "v"}
         spreads = {name: Spread.of(columns[name]) for name in names}
         return cls(scenario, now.parameters, colour, now.history, spreads)
 

@@ -61,7 +61,7 @@ class PlaneViews:
         p, speeds = now.parameters, now.columns["speed"]
         paths = np.array([plane.points(p, one.columns) for one in glimpses])
         points, e = plane.points(p, now.columns), stacked(glimpses, "e")
-        axis = self._speeds.fit("speed |v|", 0, max(float(speeds.max()), 0.05))
+        axis = self._speeds.fit("speed |v|", 0, max(cloud.reach_of(speeds, 0.998), 0.05))
         return {
             "track": self.above.plot(now, points, paths, e, editing),
             "phase": _velocities(now, glimpses, axis.high),
@@ -71,7 +71,8 @@ class PlaneViews:
     def _histogram(
         self, now: Snapshot, speeds: NDArray[Any], axis: Axis, pins: Sequence[Pin]
     ) -> Plot:
-        heights, centres = density(speeds, axis, _BINS), bin_centres(axis, _BINS)
+        shown, centres = speeds[speeds < axis.high], bin_centres(axis, _BINS)
+        heights = density(shown, axis, _BINS) * (len(shown) / len(speeds))
         edges, outline = staircase(heights, axis)
         tables = [Table("histogram", {"speed": centres, "density": heights})]
         lines, legend = [], []

@@ -5,6 +5,7 @@
 const ARROWS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1]}
 const KEY_STEP = 5 // pixels, or five times as many with Shift
 const SEND_EVERY = 40 // ms
+const THINNEST = 24 // pixels
 const SLOP = 3 // pixels by which a tap may move
 const DOUBLE_TAP = 450 // ms
 const HOLD = 400 // ms for which the server's older places do not replace the user's
@@ -29,15 +30,24 @@ export class Handles {
       button.remove()
       this.#buttons.delete(name)
     }
-    for (const [name, label, x, y, look] of handles) {
+    for (const [name, label, x, y, look, extent] of handles) {
       if (!this.#buttons.has(name)) this.#buttons.set(name, this.#parent.appendChild(this.#make(name)))
       const button = this.#buttons.get(name)
       if (button.ariaLabel !== label) button.ariaLabel = button.title = label
       if (button.className !== `handle ${look}`) button.className = `handle ${look}`
       button.wanted = [x, y]
+      if (extent) this.#cover(button, extent)
       if (!button.held) this.#settle(button)
       else if (button.dropped) this.#settle(button, button.dropped) // the axes may have moved
     }
+  }
+
+  // Make a handle as large as its shape, on a plot with equal scales.
+  #cover(button, [dx, dy, radius]) {
+    const pixels = Math.abs(this.#frame.x_scale.compute(1) - this.#frame.x_scale.compute(0))
+    const height = Math.max(2 * radius * pixels, THINNEST)
+    const size = {width: `${height + 2 * Math.hypot(dx, dy) * pixels}px`, height: `${height}px`, rotate: `${-Math.atan2(dy, dx)}rad`}
+    if (button.covers !== (button.covers = JSON.stringify(size))) Object.assign(button.style, size)
   }
 
   #settle(button, [x, y] = button.wanted) {
@@ -53,7 +63,7 @@ export class Handles {
   }
 
   #make(name) {
-    const button = Object.assign(document.createElement("button"), {type: "button"})
+    const button = Object.assign(document.createElement("button"), {type: "button", name})
     let grip = null
     let sending = null
     let releasing = null

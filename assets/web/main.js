@@ -2,6 +2,7 @@
 
 import {wireActions} from "./actions.js"
 import {secret, setSetup} from "./address.js"
+import {showArena} from "./arena.js"
 import {Channel} from "./channel.js"
 import {fill, notify, showWaiting} from "./fragments.js"
 import {keep} from "./keepsake.js"
@@ -15,11 +16,13 @@ import {Widgets} from "./widgets.js"
 
 const byId = (id) => document.getElementById(id)
 
-// A gesture on a plot becomes a command such as "track move". The server ignores those it lacks.
+// A gesture on a plot becomes a command such as "track move", unless the plot's content names
+// another subject. The server ignores commands that it lacks.
 const plots = new Map()
 for (const element of document.querySelectorAll(".plot")) {
   const {place} = element.dataset
-  plots.set(place, new Plot(element, (gesture, values) => channel.command(`${place} ${gesture}`, values)))
+  const subject = () => plots.get(place).content?.extra.subject ?? place
+  plots.set(place, new Plot(element, (gesture, values) => channel.command(`${subject()} ${gesture}`, values)))
   if (element.closest("#live")) plots.get(place).prepare(place)
 }
 if (plots.has("separatrix")) makeTurnable(plots.get("separatrix"))
@@ -53,6 +56,7 @@ function showEditing({plots: {track}}) {
 const player = new Player(plots, (frame) => {
   showStatus(frame.status)
   showSwitches(frame)
+  showArena(frame)
   showEditing(frame)
 })
 

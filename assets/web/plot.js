@@ -33,6 +33,13 @@ function legendEntry([label, colours, shape, [low, high]]) {
   return entry
 }
 
+// The ranges, one of them widened so that a unit is as long on both axes.
+function equalised([x, y], {width, height}) {
+  const unit = Math.max((x[1] - x[0]) / width, (y[1] - y[0]) / height)
+  const widened = ([start, end], pixels) => [-1, 1].map((side) => (start + end + side * unit * pixels) / 2)
+  return width > 0 && height > 0 ? [widened(x, width), widened(y, height)] : [x, y]
+}
+
 export class Plot {
   view = null
   content = null // what the server last sent
@@ -107,6 +114,7 @@ export class Plot {
     // On a touch screen a drag must scroll the page, and on a solid it turns the view.
     const steers = !bare && !matchMedia("(pointer: coarse)").matches
     const zoom = figure.toolbar.tools.find((tool) => tool.type === "WheelZoomTool")
+    zoom.zoom_on_axis = !this.content?.extra.equal
     figure.toolbar.setv({active_scroll: steers ? zoom : null, active_drag: steers ? "auto" : null})
     for (const range of [figure.x_range, figure.y_range]) {
       range.change.connect(() => this.#fitting || this.#setZoomed(true))
@@ -145,8 +153,10 @@ export class Plot {
       this.element.querySelector(".legend").replaceChildren(...content.legend.map(legendEntry))
     }
     this.#fitting = true
-    for (const [key, range] of [["x", figure.x_range], ["y", figure.y_range]]) {
-      const [, start, end] = content[key]
+    const {bbox} = this.view.frame
+    const wanted = [content.x.slice(1), content.y.slice(1)]
+    for (const [index, [start, end]] of (content.extra.equal ? equalised(wanted, bbox) : wanted).entries()) {
+      const range = index ? figure.y_range : figure.x_range
       if (!this.#zoomed && (range.start !== start || range.end !== end)) range.setv({start, end})
     }
     this.#fitting = false
@@ -162,6 +172,7 @@ export class Plot {
     await nextTurn()
     this.view.repaint()
     this.#handles.show(content.handles, this.view.frame)
+    if (content.extra.equal && !this.view.frame.bbox.equals(bbox)) this.draw() // it was laid out anew
   }
 
   #fill(source, columns) {
