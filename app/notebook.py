@@ -1,6 +1,7 @@
 """The live lab in a notebook's cell."""
 
 import atexit
+import functools
 import re
 import subprocess
 import sys
@@ -25,7 +26,7 @@ import os, sys, threading
 threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
 sys.path.append(sys.argv[1])
 from {__package__}.cli import main
-sys.exit(main(["serve", "--no-browser", "--port", "0"]))
+sys.exit(main(["serve", "--no-browser", "--port", "0", *sys.argv[2:]]))
 """
 
 
@@ -46,9 +47,10 @@ class Lab:
 
 
 class _LocalServer:
-    """One server for all cells, on this computer's loopback address."""
+    """A server on this computer's loopback address, which also offers one model file, if given."""
 
-    def __init__(self) -> None:
+    def __init__(self, equations: str) -> None:
+        self._equations = equations
         self._lock = threading.Lock()
         self._process: subprocess.Popen[str] | None = None
         self._url = ""
@@ -63,10 +65,15 @@ class _LocalServer:
             return self._url
 
     def _start(self) -> str:
-        with tempfile.TemporaryFile("w+", errors="replace") as log:
+        with (
+            tempfile.TemporaryDirectory() as folder,  # a server reads its models as it starts
+            tempfile.TemporaryFile("w+", errors="replace") as log,
+        ):
+            Path(folder, "model.toml").write_text(self._equations, encoding="utf-8")
+            models = ["--models", folder] if self._equations else []
             self._process = subprocess.Popen(
                 # -P keeps a module in the notebook's folder from standing in for one of ours.
-                [sys.executable, "-P", "-c", _SERVE, str(Path(__file__).parent.parent)],
+                [sys.executable, "-P", "-c", _SERVE, str(Path(__file__).parent.parent), *models],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
@@ -86,7 +93,7 @@ class _LocalServer:
                 process.kill()
 
 
-_LOCAL = _LocalServer()
+_local_server = functools.cache(_LocalServer)
 
 
 def show(
@@ -105,13 +112,8 @@ def show(
             "This scenario is too long for a link. Save it with save_scenario, and load the file "
             "on the page."
         )
-    if server is None and scenario.equations:
-        raise InputError(
-            "A page offers only the model files that its server was started with. Run "
-            "`ratchet-lab --models FOLDER`, and give its address as server."
-        )
     if server is None:
-        server = _LOCAL.url()
+        server = _local_server(scenario.equations).url()
     elif (parts := urlsplit(server)).scheme not in ("http", "https") or parts.query:
         raise InputError(
             f"server = {quoted(server)} is not the address of a lab. "

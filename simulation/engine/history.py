@@ -63,7 +63,7 @@ class History:
         self._stride = -(-len(start.x) // _SAMPLE) | 1  # odd, so as to meet both species
         self._legs: deque[_Leg] = deque()
         self._rows = np.empty((len(Record._fields), 64))
-        self._count = 0
+        self._count, self._period = 0, 0.0
         self._origin = self._travelled() if ensemble.scenario.definition.plane else None
         self.plan()
 
@@ -75,7 +75,9 @@ class History:
     def plan(self) -> None:
         """Set `due`, the time of the next record, for the parameters now in force."""
         ensemble = self._ensemble
-        self._period = ensemble.scenario.definition.period(ensemble.parameters)
+        if (period := ensemble.scenario.definition.period(ensemble.parameters)) != self._period:
+            self._period = period
+            self._legs.clear()
         now, unit = ensemble.time, self._period or 1.0
         finest = min(max(1.0, unit / 32), now + 0.125)  # so that a slow run shows something soon
         wanted = max(finest, 2 * ensemble.dt, (now - ensemble.changed_at) / 60, now / 400)
@@ -99,7 +101,7 @@ class History:
         for kind, part in enumerate(parts):
             if count := len(way[part]):
                 scatter = float(sample[part].std(ddof=1)) if count > 1 else math.nan
-                error = scatter / math.sqrt(count) if ensemble.noisy else 0.0
+                error = scatter / math.sqrt(count) if ensemble.noisy or math.isnan(since) else 0.0
                 found[2 * kind : 2 * kind + 2] = currents[kind], error
         e = ensemble.columns(self._stride).get("e")
         mean_e = math.nan if e is None else float(e.mean())
@@ -122,7 +124,8 @@ class History:
             ensemble.columns(self._stride),
         )
         spin = p["m"] * (r.real * columns["vy"] - r.imag * columns["v"])
-        return np.mean(abs(self._travelled() - self._origin) ** 2), spin.mean(), abs(spin).mean()
+        squares = abs(self._travelled() - self._origin) ** 2
+        return float(squares.mean()), spin.mean(), abs(spin).mean()
 
     def _window(self, now: float) -> tuple[float, NDArray[np.float64]]:
         """When the average begins, and the weight of each leg in it. Older legs are dropped."""
@@ -132,6 +135,11 @@ class History:
             length = unit * math.ceil(length / unit)
         while self._legs[0].end < now - length - _LEGS * self._spacing:  # the spacing may double
             self._legs.popleft()
-        since = max(now - length, self._legs[0].start)
+        kept = now - self._legs[0].start
+        if self._period and kept < length:
+            length = self._period * math.floor((kept + self._ensemble.dt) / self._period)
+            if not length:  # a part of a cycle would show the swing, and not the current
+                return math.nan, np.full(len(self._legs), math.nan)
+        since = now - min(length, kept)
         edges = np.array([self._legs[0].start, *(leg.end for leg in self._legs)])
         return since, leg_weights(edges, since, bool(self._period))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..language.parameters import Values
 from .ensemble import Ensemble
 from .history import History, Record
-from .meter import Meter, upcoming
+from .meter import Meter, Spreading, upcoming
 from .quantities import QUANTITIES, Mark, Span
 from .scenario import Scenario
 from .statistics import Estimate, margin
@@ -40,7 +40,7 @@ class Window(NamedTuple):
     span: Span
     slope: float | None  # of the mean position, where that is the better current
     settled: bool  # not while a periodic drive is in its first cycles
-    ballistic: bool
+    spreading: Spreading
 
     def estimate(self, name: str) -> Estimate:
         """One of the quantities that apply."""
@@ -212,7 +212,7 @@ class Watcher:
         now = self._meter.now
         self._fit = _Fit(0.0, 0.0 if ensemble.noisy else float(now.x.mean()))
         self._older = self._newer = now, self._fit
-        self._ballistic = False
+        self._spreading: Spreading = "diffusive"
         self._plan_mark()
         self._plan_change()
         self.history.plan()
@@ -244,17 +244,17 @@ class Watcher:
             self.history.add(now)
         if self._reached(self._next_mark):
             if self._older[0].time > self._since:
-                self._ballistic = self._meter.is_ballistic(self._older[0], self._newer[0], now)
+                self._spreading = self._meter.spreading(self._older[0], self._newer[0], now)
             self._older, self._newer = self._newer, (now, self._fit)
             self._plan_mark()
         start, fit = self._older
         if self._held:
-            self._window = Window(self._meter.since(self._held), None, True, self._ballistic)
+            self._window = Window(self._meter.since(self._held), None, True, self._spreading)
         elif not self._cycle:
             slope = self._fit.slope_since(fit) if fits else None
-            self._window = Window(self._meter.since(start), slope, True, self._ballistic)
+            self._window = Window(self._meter.since(start), slope, True, self._spreading)
         elif age < self._cycle or self._on_beat():
             settled = start.time > self._since
-            self._window = Window(self._meter.since(start), None, settled, self._ballistic)
+            self._window = Window(self._meter.since(start), None, settled, self._spreading)
         if self.ensemble.parameters is not self._parameters:
             self._restart()

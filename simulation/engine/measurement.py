@@ -23,10 +23,12 @@ Progress = Callable[[float], None]  # gets the share done, 0 to 1; may raise to 
 _MOST_STEPS = 1e12
 _LOOKS = 256  # at the particles, for what is averaged over time
 _GOLDEN = (math.sqrt(5) - 1) / 2
-_BALLISTIC = (
-    "The particles part ballistically, each group at its own speed. So the diffusion grows with "
-    "the time measured, and the Peclet number falls."
-)
+_SPREADING = {
+    "ballistic": "The particles part ballistically, each group at its own speed. So the diffusion "
+    "grows with the time measured, and the Peclet number falls.",
+    "confined": "The particles spread more slowly than by diffusion, as in a well. So the "
+    "diffusion falls with the time measured.",
+}
 _BOUNDED = (
     "Without noise these particles do not spread. The diffusion shows only their swing, and falls "
     "towards 0 with the time measured."
@@ -187,13 +189,13 @@ def _run(scenario: Scenario, threads: int | None, samples: int, report: Progress
     span, final = meter.since(start), _means(ensemble)
     current = span.measured["current"]
     drift, drifting = _drift(span, *halves)
-    ballistic = meter.is_ballistic(*halves) if span.travel[0].size > 1 else None
+    spreading = meter.spreading(*halves)
     notes = [
         _error_note(span),
         _step_note(ensemble),
         drifting and drift_note(drift),
         period and _cycle_note(span, meter.since(halves[0]), period, ensemble.dt),
-        _BALLISTIC if ballistic else span.is_bounded and _BOUNDED,
+        _SPREADING.get(spreading) or (span.is_bounded and _BOUNDED),
     ]
     means = final | {name: estimate.value for name, estimate in span.measured.items()}
     return Result(
@@ -211,7 +213,7 @@ def _run(scenario: Scenario, threads: int | None, samples: int, report: Progress
         series={name: np.array([row[name] for row in rows]) for name in final},
         ensemble=ensemble,
         measured=span.measured,
-        ballistic=ballistic,
+        ballistic=spreading == "ballistic" if span.travel[0].size > 1 else None,
         notes=tuple(note for note in notes if isinstance(note, str)),
     )
 

@@ -3,7 +3,7 @@
 import bisect
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,7 +13,10 @@ from .quantities import Mark, Sampler, Span, applying, species
 from .scenario import Change
 from .statistics import moments
 
-_GROWTH = 0.1  # the share by which diffusion may grow when the time measured doubles
+_GROWTH = 0.1  # the share by which diffusion may move when the time measured doubles
+
+#: Diffusion grows with the time measured, stays as it is, or falls.
+Spreading = Literal["ballistic", "diffusive", "confined"]
 
 
 def upcoming(ensemble: Ensemble) -> Sequence[Change]:
@@ -66,19 +69,22 @@ class Meter:
         """From an earlier mark to the last one."""
         return Span(start, self.now, self._model, self._lately, self._ensemble.noisy)
 
-    def is_ballistic(self, start: Mark, middle: Mark, end: Mark) -> bool:
-        """Whether particles keep their own speeds, so that diffusion grows with the time measured.
+    def spreading(self, start: Mark, middle: Mark, end: Mark) -> Spreading:
+        """Whether the diffusion depends on the time measured.
 
-        Then the variance of the whole way exceeds the sum of its two parts' variances.
+        If it does not, the variance of the whole way is the sum of its two parts' variances.
         """
         part = species(self._lately)[0]
         first, between, last = (mark.x[part] for mark in (start, middle, end))
         whole = moments(last, first).second
         parts = moments(between, first).second + moments(last, between).second
         if self._ensemble.noisy:
-            return whole > parts * (1 + _GROWTH + 3 / math.sqrt(len(last)))
+            if abs(whole - parts) <= parts * (_GROWTH + 3 / math.sqrt(len(last))):
+                return "diffusive"
+            return "ballistic" if whole > parts else "confined"
         # On one attractor the particles swing about each other, but stay within a period.
-        return whole > max(parts * (1 + _GROWTH), (self._lately["L"] / 2) ** 2)
+        least = max(parts * (1 + _GROWTH), (self._lately["L"] / 2) ** 2)
+        return "ballistic" if whole > least else "diffusive"
 
     def _sample(self, p: Values) -> dict[str, Any]:
         return {

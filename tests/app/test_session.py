@@ -79,6 +79,9 @@ def test_random_use_of_the_controls_draws_and_replays(data):
 def test_every_preset_fills_all_four_plots_and_their_tables(name):
     session = Session(presets()[name].with_settings(particles=3000))
     session.frame()
+    if period := presets()[name].definition.period(session.store.parameters):
+        session.run.skip_to(period)  # no current is plotted before a whole cycle
+        session.frame()
     for plot in session.plots.values():
         assert any(np.size(columns.get("x", ())) for columns in plot.sources.values())
         assert (

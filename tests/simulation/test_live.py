@@ -80,5 +80,6 @@ def test_the_band_of_the_history_matches_its_scatter():
 
 def test_the_history_of_a_periodic_drive_shows_no_swing():
     found = history("rocking", 500, 50, particles=500)
+    assert np.array_equal(np.isnan(found.current), found.t < 99)
     late = found.t >= 200
     assert np.all(abs(found.current + 0.15067)[late] < 4 * found.current_error[late] + 0.004)

@@ -95,6 +95,12 @@ def test_diffusion_without_noise_is_explained():
     assert (gliding["diffusion"], gliding["peclet"]) == (0, None)
 
 
+def test_particles_held_in_their_wells_are_not_said_to_diffuse():
+    held = run(scenario(model="rocking", amplitude=0, D=0.1, particles=500, t_end=60))
+    assert not held.ballistic
+    assert "diffusion falls with the time measured" in held.notes[-1]
+
+
 def test_load_efficiency_follows_changes_of_the_load_and_the_uptake():
     setup = preset("load").with_settings(particles=200, t_burn=50, t_end=100)
     steady = run(setup)
