@@ -21,6 +21,7 @@ _LOOKS = {
     "theme": Parameter("theme", "", "", "", choices=("light", "dark")),
     "projector": Parameter("projector", "", "", "", choices=_SWITCH),
     "embed": Parameter("embed", "", "", "", choices=_SWITCH),
+    "density": Parameter("density", "", "", "", choices=_SWITCH),
     "paused": Parameter("paused", "", "", "", choices=_SWITCH),
 }
 _PLACES = ("room", "from", "lesson")
@@ -37,7 +38,7 @@ class Link:
     has_setup: bool = False
 
     def is_on(self, switch: str) -> bool:
-        """Whether `projector`, `embed` or `paused` is asked for."""
+        """Whether `projector`, `embed`, `density` or `paused` is asked for."""
         return self.options.get(switch, "0") not in ("0", "false")
 
 

@@ -25,7 +25,7 @@ _SETTINGS = {
     "t_end": ("T", "when the run ends (default 1000)"),
     "dt": ("H", "the step (default: chosen for the parameters)"),
     "seed": ("S", "seed of the noise (default 1)"),
-    "method": ("NAME", "default, or euler to see what plain Euler steps do to the depot model"),
+    "method": ("NAME", "default; fokker-planck, for the density; or euler, for teaching"),
 }
 
 

@@ -58,7 +58,7 @@ def _describe(result: Result) -> str:
         *([] if result.mean_e is None or "mean_e" in others else [f"mean e   {result.mean_e:.5f}"]),
         f"dt       {result.dt:g}  ({result.scenario.method} method)",
     ]
-    if result.error_reached is not None:
+    if result.error_reached is not None and result.scenario.uses_particles:
         others["particles"] = str(result.scenario.particles)
     width = max(map(len, others), default=0)
     lines += [f"{name.replace('_', ' '):{width}}  {text}" for name, text in others.items()]

@@ -2,6 +2,7 @@
 
 import math
 
+from ..runs.store import Store
 from ..runs.visitor import Visitor
 from ..speeds import SPEEDS, parse_speed, speed_index, speed_text
 from .form import Control, button
@@ -12,6 +13,17 @@ _SPEEDS = {
 }
 
 
+def density_switch(store: Store, label: str) -> list[Control]:
+    """The switch for the Fokker-Planck density, where the model has one."""
+    if store.scenario.definition.density is None and not store.density:
+        return []
+
+    def switch(on: object) -> None:
+        store.density = bool(on)
+
+    return [Control("check", "density", label, store.density, switch)]
+
+
 def transport(visitor: Visitor) -> list[Control]:
     """The buttons that run the experiment."""
     store = visitor.store
@@ -20,6 +32,7 @@ def transport(visitor: Visitor) -> list[Control]:
         button("Step", visitor.step),
         button("Restart", store.restart),
         button("Pin", visitor.pin),
+        *density_switch(store, "Density"),
         Control(
             "slider",
             "speed",

@@ -27,7 +27,7 @@ class Memory:
         self._due = 0.0
         self.returned = bool(keepsake.recall("settings", self._read_settings))
         keepsake.recall("display", self._read_display)
-        store.param.watch(self._keep_settings, ["scenario", "speed", "playing"])
+        store.param.watch(self._keep_settings, ["scenario", "speed", "playing", "density"])
         self._keep_settings()
         self.keep_display()
 
@@ -84,6 +84,7 @@ class Memory:
                 "scenario": pack_scenario(store.scenario),
                 "speed": speed_text(store.speed),
                 "playing": store.playing,
+                "density": store.density,
             },
         )
 
@@ -94,5 +95,6 @@ class Memory:
             parameters=scenario.parameters,
             speed=speed,
             playing=bool(kept["playing"]),
+            density=bool(kept.get("density")),
         )
         return True

@@ -24,6 +24,7 @@ class Store(param.Parameterized):
     parameters = param.Parameter(doc="The values in force, which also follow the schedule.")
     playing = param.Boolean(True)
     speed = param.Number(DEFAULT_SPEED)
+    density = param.Boolean(False, doc="Whether the Fokker-Planck density is drawn too.")
 
     def __init__(
         self,
@@ -46,13 +47,17 @@ class Store(param.Parameterized):
         """The query that reopens this setup. A long schedule belongs in a file instead."""
         short = len(self.scenario.changes) <= links.MAX_CHANGES
         shown = self.scenario if short else self.present
-        return links.write_link(shown, self.speed, paused=int(not self.playing), **options)
+        switches = {"paused": int(not self.playing), "density": int(self.density)}
+        return links.write_link(shown, self.speed, **switches, **options)
 
     def load(self, scenario: Scenario, replay: bool = False) -> None:
         """Run a scenario from its start. A replay pauses at the scenario's end."""
+        density = self.density or not scenario.uses_particles
+        if not scenario.uses_particles:  # the page always has particles, and lays the density over
+            scenario = scenario.with_settings(method="default", dt=None)
         self._admit(scenario)
         self._start(scenario, replay)
-        self.param.update(scenario=scenario, parameters=scenario.parameters)
+        self.param.update(scenario=scenario, parameters=scenario.parameters, density=density)
 
     def show(self, scenario: Scenario) -> None:
         """Play a scene, keeping the visitor's own number of particles and seed."""
@@ -72,7 +77,9 @@ class Store(param.Parameterized):
     def choose_model(self, name: str) -> None:
         """Switch the model. An own track carries over, and among the depot's relatives all does."""
         first = next((item for item in presets().values() if item.model == name), None)
-        if first is None or (MODELS[name].depot and MODELS[self.scenario.model].depot):
+        if MODELS[name].source:  # a model file starts from its own defaults
+            self.show(Scenario(model=name))
+        elif first is None or (MODELS[name].depot and MODELS[self.scenario.model].depot):
             plain = replace(self.present, title="", description="")
             self.show(plain.with_settings(model=name, method="default", dt=None))
         else:

@@ -54,6 +54,10 @@ class Owner(Protocol):
     def speed(self) -> float:
         """Simulated time per second; 0 while paused."""
 
+    @property
+    def wants_density(self) -> bool:
+        """Whether the Fokker-Planck density is to be drawn."""
+
     def on_frame(self, experiment: Experiment, settled: bool) -> None:
         """A frame was made, `settled` if it reflects all requests. The experiment is at rest."""
 
@@ -113,6 +117,12 @@ class Stream:
     def meter_budget(self, wanted: bool) -> None:
         """Sample the energy budget at every glimpse, or stop."""
         self.ask(lambda _: setattr(self, "_metering", wanted))
+
+    def redraw(self) -> None:
+        """Make another frame, even while paused."""
+        if not self._requests:
+            self._requests.append(lambda _: None)
+        self.wake()
 
     def wake(self) -> None:
         """Look again whether there is work to do."""
@@ -235,11 +245,13 @@ class Stream:
                 experiment.budget.sample()
             return bool(self._requests) or speed != self._owner.speed
 
+        experiment.show_density(self._owner.wants_density)
         glimpses = experiment.play(speed, elapsed, share, at_glimpse)
         now, playing = experiment.watcher.snapshot(), speed > 0 and not experiment.ended
+        density = experiment.companion.seen() if experiment.companion else None
         frame = Frame(
             status(experiment, now) | {"playing": playing, "pins": len(self.display.pins)},
-            self.display.plots(now, glimpses, list(experiment.marks), playing),
+            self.display.plots(now, glimpses, list(experiment.marks), playing, density),
             [one.time for one in glimpses],
             share.interval,
         )

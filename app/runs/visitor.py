@@ -41,6 +41,7 @@ class Visitor:
             change=self._change,
             speed=link.speed,
             playing=not link.is_on("paused"),
+            density=link.is_on("density"),
         )
         self._memory = Memory(self.keepsake, self.store, self.stream.display)
         self._noticed = False  # a notice on show speaks of the present run
@@ -59,7 +60,8 @@ class Visitor:
         }
         page.watch(self.stream)
         self._open()
-        self.store.param.watch(self._on_store, ["scenario", "speed", "playing"])
+        self.store.param.watch(self._on_store, ["scenario", "speed", "playing", "density"])
+        self.store.param.watch(self._on_density, "density")
         self._on_store()
 
     def close(self) -> None:
@@ -100,6 +102,11 @@ class Visitor:
         """Simulated time per second; 0 while paused or offline."""
         return self.store.speed if self.store.playing and self.page.connected else 0.0
 
+    @property
+    def wants_density(self) -> bool:
+        """Whether the Fokker-Planck density is to be drawn."""
+        return self.store.density
+
     def on_frame(self, experiment: Experiment, settled: bool) -> None:
         """Let the controls follow the scenario's schedule."""
         if settled and experiment.ensemble.parameters != self.store.parameters:
@@ -107,6 +114,11 @@ class Visitor:
         if experiment.ended:
             self.store.playing = False
             self.remark("The scenario ends here. Play goes on from this state.")
+        if experiment.companion and (refusal := experiment.companion.new_refusal()):
+            self.remark(
+                f"The density cannot follow this run. {refusal} Restart tries again, with the "
+                "values that are then set."
+            )
         self._memory.keep_run(experiment)
         for listener in self.frame_listeners:
             listener(experiment)
@@ -199,6 +211,10 @@ class Visitor:
         query = self.store.link(**{"from": self.link.options.get("from")})
         self.page.show("link", kind="link", query=query)
         self.stream.wake()
+
+    def _on_density(self, _event: object) -> None:
+        self._withdraw_notice()
+        self.stream.redraw()
 
     def _redisplay(self, change: Callable[[Experiment], None]) -> None:
         def request(experiment: Experiment) -> None:

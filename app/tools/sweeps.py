@@ -13,6 +13,7 @@ from simulation.language.parsing import parse_number
 from simulation.studies.sweeps import Grid, Point, measure
 
 from ..controls.form import Control, button, choice
+from ..controls.transport import density_switch
 from ..runs.jobs import Job
 from ..runs.keepsake import pack_scenario, unpack_scenario
 from ..runs.visitor import Visitor
@@ -20,6 +21,7 @@ from ..views.plot import Plot
 from ..views.sweep import Found, Shape, nearest_point, sweep_plot
 from .accuracy import check_work, work
 from .progress import Reporter
+from .solved_sweep import SolvedSweep
 from .sweep_form import SweepForm
 from .tool import Tool
 
@@ -62,6 +64,7 @@ class Sweep:
     def __init__(self, shape: Shape, grids: list[Grid]) -> None:
         self.shape, self.grids = shape, grids
         self.best: dict[int, tuple[int, Point]] = {}  # by place: the pass and its point
+        self.solved = SolvedSweep(grids[-1])
         self.cancelled = False
 
     @classmethod
@@ -72,6 +75,7 @@ class Sweep:
         sweep = cls(Shape(grids[0].axes, (x_log, y_log), bool(kept["as_map"])), grids)
         for index, number, numbers in kept["points"]:
             sweep.best[index] = number, _unpacked(grids[number].places[index], numbers)
+        sweep.solved = SolvedSweep(grids[-1], kept.get("solved", ()))
         sweep.cancelled = bool(kept["cancelled"])
         return sweep
 
@@ -83,6 +87,7 @@ class Sweep:
             "points": [
                 [index, n, _packed(point)] for index, (n, point) in self.best.copy().items()
             ],
+            "solved": self.solved.kept(),
             "cancelled": self.cancelled,
         }
 
@@ -105,9 +110,12 @@ class Sweeps(Tool):
         self._form = SweepForm(self.store)
         self._sweep: Sweep | None = None
         self._quantity = "current"
+        self._is_open = False
+        self._curved = False  # whether the plot was drawn with the density on
         self._shown: tuple[Shape, Plot, list[Found]] | None = None
         self.page.commands["sweep tap"] = self._pick
         self._say("Choose what to vary, then Run sweep. All else stays as on the sliders.")
+        self.store.param.watch(self._on_density, "density")
         visitor.keepsake.recall("sweep", self._restore)
 
     def controls(self) -> list[Control]:
@@ -119,6 +127,7 @@ class Sweeps(Tool):
             Control("break", "break"),
             *self._form.second_row(),
             choice("quantity", "Show", self._quantities(), self._quantity, self._choose_quantity),
+            *density_switch(self.store, "Fokker-Planck curve"),
         ]
 
     def _quantities(self) -> dict[str, str]:
@@ -164,7 +173,7 @@ class Sweeps(Tool):
         def go_on(job: Job) -> None:
             sweep = self._sweep = Sweep.restored(kept, self.visitor.lab.limits.max_sweep_points)
             self._draw(sweep)
-            if sweep.cancelled and not sweep.done:
+            if sweep.cancelled and (self.store.density or not sweep.done):
                 self._say("Cancelled.")
             else:
                 for grid in sweep.grids:
@@ -192,7 +201,47 @@ class Sweeps(Tool):
                     if time.monotonic() - drawn_at > _REDRAW_EVERY or done + 1 == count:
                         self._draw(sweep)
                         drawn_at = time.monotonic()
-        self._say(f"Done: {len(sweep.best)} points of {size}, measured over the second half.")
+            remark = self._solve(sweep, reporter) if self.store.density else ""
+        done = f"Done: {len(sweep.best)} points of {size}, measured over the second half."
+        self._say(f"{done} {remark}".strip())
+
+    def _solve(self, sweep: Sweep, reporter: Reporter) -> str:
+        """Add the Fokker-Planck curve, and say what is missing of it."""
+        solved, model = sweep.solved, sweep.grids[-1].base.definition
+        if sweep.shape.as_map:
+            return "A map gets no Fokker-Planck curve."
+        if model.density is None:
+            return "This model has no Fokker-Planck solver."
+        if solved.work > self.visitor.lab.limits.max_job_steps:
+            return "That is too many points for a Fokker-Planck curve on this server."
+        reporter.label = "Solving the Fokker-Planck equation"
+        largest = max(abs(point.current) + 2 * point.current_error for point, _ in sweep.found())
+        for _ in solved.solve(largest, reporter.progress):
+            self._draw(sweep)
+            if not self.store.density:
+                return ""
+        if not solved.left_out:
+            return ""
+        return (
+            f"The Fokker-Planck curve leaves out {solved.left_out} of them, where the noise is too "
+            "weak or the motor too abrupt for the page's grid."
+        )
+
+    def open(self) -> None:
+        """Catch up with the switch for the density."""
+        self._is_open = True
+        self._on_density()
+
+    def close(self) -> None:
+        """From now on that switch is about the live plots alone."""
+        self._is_open = False
+
+    def _on_density(self, *_events: object) -> None:
+        if (sweep := self._sweep) and self._is_open and self._curved != self.store.density:
+            self._draw(sweep)
+            if self.store.density and sweep.done:
+                sweep.cancelled = False
+                self.visitor.jobs.start("sweep", partial(self._measure, sweep))
 
     def _keep(self, sweep: Sweep) -> None:
         chosen = {"form": self._form.typed, "quantity": self._quantity}
@@ -202,7 +251,9 @@ class Sweeps(Tool):
         if found := sweep.found():
             offered = self._quantity in sweep.grids[-1].quantities
             shape = sweep.shape._replace(quantity=self._quantity if offered else "current")
-            self._shown = shape, sweep_plot(shape, found), found
+            self._curved = self.store.density
+            solved = sweep.solved.found() if self._curved else []
+            self._shown = shape, sweep_plot(shape, found, solved), found
             self.page.draw("sweep", self._shown[1])
             self._keep(sweep)
 

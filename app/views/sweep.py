@@ -11,6 +11,7 @@ from simulation.engine.flat import as_text
 from simulation.engine.quantities import QUANTITIES
 from simulation.engine.scenario import find_setting
 from simulation.engine.statistics import UNKNOWN, Estimate
+from simulation.studies.solved_curves import smooth_curves
 from simulation.studies.sweeps import Grid, Point
 
 from .. import palette
@@ -18,6 +19,7 @@ from ..wording import thresholds
 from .chart import DIVERGING
 from .plot import Axis, Key, Plot, Table, marks, path_columns, round_range
 
+_CURRENTS = ("current", "current2")
 _SPREADING = ("diffusion", "peclet")  # these are in doubt where the motion is ballistic
 
 
@@ -25,6 +27,14 @@ class Found(NamedTuple):
     """A measured point, and the pass that measured it."""
 
     point: Point
+    grid: Grid
+
+
+class Solved(NamedTuple):
+    """A place's currents by the Fokker-Planck equation: one for each species, or none."""
+
+    values: Mapping[str, Any]
+    currents: Sequence[float]
     grid: Grid
 
 
@@ -124,6 +134,38 @@ def _curves(plot: Plot, shape: Shape, found: list[Found]) -> None:
     }
 
 
+def _lay_solved_over(plot: Plot, shape: Shape, solved: Sequence[Solved]) -> None:
+    """Put smooth curves in place of the lines that join the particles' points."""
+    (name, *others), kind = shape.axes, _CURRENTS.index(shape.quantity)
+    lines = []
+    for colour, value in zip(
+        palette.SERIES, shape.axes[others[0]] if others else [None], strict=False
+    ):
+        points = sorted(
+            (one.values[name], one.currents[kind] if kind < len(one.currents) else math.nan)
+            for one in solved
+            if not others or one.values[others[0]] == value
+        )
+        curves = smooth_curves([x for x, _ in points], [y for _, y in points], shape.logs[0])
+        lines += [(x, y, colour if others else palette.SOLVED) for x, y in curves]
+    if not lines:
+        return
+    plot.sources["lines"], own = path_columns(lines), plot.tables
+    plot.legend.append(Key("Fokker-Planck", [palette.GREY if others else palette.SOLVED]))
+    plot.tables = lambda: (
+        own()
+        + [
+            Table(
+                "fokker-planck",
+                {key: [x] for key, x in {**values, shape.quantity: currents[kind]}.items()},
+                grid.base.with_settings(values, method="fokker-planck", dt=None),
+            )
+            for values, currents, grid in solved
+            if kind < len(currents)
+        ]
+    )
+
+
 def _map(plot: Plot, shape: Shape, found: list[Found]) -> None:
     (x_name, xs), (y_name, ys) = shape.axes.items()
     base = found[0].grid.base
@@ -169,7 +211,7 @@ def _map(plot: Plot, shape: Shape, found: list[Found]) -> None:
     }
 
 
-def sweep_plot(shape: Shape, found: list[Found]) -> Plot:
+def sweep_plot(shape: Shape, found: list[Found], solved: Sequence[Solved] = ()) -> Plot:
     """The points found so far; there must be one."""
     x_axis = _axis(next(iter(shape.axes)), shape, found[0].grid.base.model, shape.logs[0])
     blueprint = "chart" + "-logx" * shape.logs[0] + "-logy" * (shape.as_map and shape.logs[1])
@@ -182,6 +224,8 @@ def sweep_plot(shape: Shape, found: list[Found]) -> Plot:
         lambda: _tables(found),
     )
     (_map if shape.as_map else _curves)(plot, shape, found)
+    if solved and shape.quantity in _CURRENTS:
+        _lay_solved_over(plot, shape, solved)
     points = [point for point, _ in found]
     if any(map(shape.doubts, points)):
         doubt = "depends on the run time" if shape.quantity in _SPREADING else "still drifting"

@@ -126,6 +126,18 @@ class Grid:
         # This also refuses a clash now, not hours into the sweep.
         found = {q.name for place in self.places for q in quantities_of(base.with_settings(place))}
         self.quantities = [name for name in QUANTITIES if name in found]
+        if not base.uses_particles:
+            self._check_grids()
+
+    def _check_grids(self) -> None:
+        from ..engine.density.solution import check_resolvable  # SciPy is slow to import
+
+        for place in self.places:
+            try:
+                check_resolvable(self.base.with_settings(place))
+            except InputError as error:
+                where = ", ".join(f"{name} = {quoted(value)}" for name, value in place.items())
+                raise InputError(f"At {where}: {error}") from None
 
     def coarse_first(self) -> list[int]:
         """The indices of `places`, in an order that outlines the whole grid and then fills it."""

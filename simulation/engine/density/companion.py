@@ -64,11 +64,17 @@ class Companion:
         self._picture: Picture | None = None
         self.spent = 0.0  # the seconds that the last `catch_up` took, with those still owed
         self.refusal = ""  # why there is no density; that lasts for the rest of the run
+        self._told = ""
 
     @property
     def behind(self) -> bool:
         """Whether there is work to do before it is at the particles' time."""
         return any(kind.density.is_before(self._ensemble.time) for kind in self._kinds)
+
+    def new_refusal(self) -> str:
+        """`refusal`, the first time that it is asked for."""
+        news, self._told = self.refusal if self.refusal != self._told else "", self.refusal
+        return news
 
     def change(self, values: Values) -> None:
         """Take a change that the ensemble has just made."""

@@ -138,6 +138,11 @@ class Ladder:
         )
 
 
+def check_resolvable(scenario: Scenario) -> None:
+    """Raise now the InputError that `solve` would raise before its first grid."""
+    Ladder(scenario, np.zeros(0), species=0, effort=1.0)
+
+
 def _grid_error(currents: list[float]) -> float:
     """A bound that holds even at first order, and when the last two grids agree by chance."""
     *earlier, before, latest = np.abs(np.diff(currents))
