@@ -225,7 +225,7 @@ class Watcher:
         gap = max(_SHORTEST_WINDOW, age / 3, 2 * self.ensemble.dt)
         if self._cycle:
             self._next_mark = self._since + self._cycle * (
-                round(age / self._cycle) + math.ceil(gap / self._cycle - 0.01)
+                round(age / self._cycle) + max(math.ceil(gap / self._cycle - 0.01), 1)
             )
         else:
             self._next_mark = self._since + age + gap

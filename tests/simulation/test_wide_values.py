@@ -4,7 +4,8 @@ import math
 
 import pytest
 
-from simulation import DivergenceError, InputError, run
+from simulation import DivergenceError, Ensemble, InputError, run
+from simulation.engine.live import Watcher
 from tests.support import scenario
 
 # The powers of length, time and mass in each setting's unit.
@@ -68,3 +69,10 @@ def test_what_cannot_be_computed_is_refused(settings, cause):
 
 def test_a_long_step_is_pointed_out():
     assert "far longer" in " ".join(run(scenario(model="rocking", dt=2, particles=64)).notes)
+
+
+@pytest.mark.parametrize("period", [1e-3, 1e7])
+def test_the_live_readout_follows_a_drive_of_any_period(period):
+    watcher = Watcher(Ensemble(scenario(model="inertial", period=period, particles=64)))
+    watcher.advance_to(0.1)
+    assert watcher.snapshot().time == pytest.approx(0.1)
