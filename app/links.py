@@ -10,7 +10,7 @@ from simulation.engine.flat import apply_flat, flatten
 from simulation.language.errors import quoted
 from simulation.language.parameters import Parameter
 
-from .speeds import DEFAULT_SPEED, parse_speed, speed_text
+from .speeds import DEFAULT_SPEED, parse_speed, speed_text, usual_speed
 
 VERSION = 1  # a link without `version` is of version 1
 MAX_CHANGES = 20
@@ -94,10 +94,12 @@ def read_link(
             link.problems.append(str(error))
     link.has_setup |= bool(settings)
     _apply_good(link, settings, check)
+    if "speed" not in given:
+        link.speed = usual_speed(link.scenario)
     return link
 
 
-def write_link(scenario: Scenario, speed: float = DEFAULT_SPEED, **options: Any) -> str:
+def write_link(scenario: Scenario, speed: float | None = None, **options: Any) -> str:
     """The query for a setup: the main parameters, and whatever else is not at its default."""
     model = scenario.definition
     always = {"model", *(item.name for item in model.parameters[: model.main]), "particles", "seed"}
@@ -107,7 +109,7 @@ def write_link(scenario: Scenario, speed: float = DEFAULT_SPEED, **options: Any)
     query = {k: text for k, text in texts.items() if k in always or text != defaults[k]}
     if query.keys() & {"harmonics", "formula", "points"}:  # each would imply its own track
         query["track"] = texts["track"]
-    if speed != DEFAULT_SPEED:
+    if speed and speed != usual_speed(scenario):
         query["speed"] = speed_text(speed)
     return urlencode(query | {name: value for name, value in options.items() if value}, safe=":")
 
