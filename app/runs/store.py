@@ -14,7 +14,7 @@ from simulation.tracks import FORMULA, SHAPE, with_implied_track
 
 from .. import links
 from ..limits import BRIEF
-from ..speeds import DEFAULT_SPEED
+from ..speeds import DEFAULT_SPEED, usual_speed
 
 
 class Store(param.Parameterized):
@@ -57,7 +57,10 @@ class Store(param.Parameterized):
             scenario = scenario.with_settings(method="default", dt=None)
         self._admit(scenario)
         self._start(scenario, replay)
-        self.param.update(scenario=scenario, parameters=scenario.parameters, density=density)
+        speed = usual_speed(scenario) if self.speed == usual_speed(self.scenario) else self.speed
+        self.param.update(
+            scenario=scenario, parameters=scenario.parameters, density=density, speed=speed
+        )
 
     def show(self, scenario: Scenario) -> None:
         """Play a scene, keeping the visitor's own number of particles and seed."""
@@ -79,6 +82,8 @@ class Store(param.Parameterized):
         first = next((item for item in presets().values() if item.model == name), None)
         if MODELS[name].source:  # a model file starts from its own defaults
             self.show(Scenario(model=name))
+        elif first and (MODELS[name].plane or self.scenario.definition.plane):
+            self.show(first)
         elif first is None or (MODELS[name].depot and MODELS[self.scenario.model].depot):
             plain = replace(self.present, title="", description="")
             self.show(plain.with_settings(model=name, method="default", dt=None))
