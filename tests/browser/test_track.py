@@ -35,9 +35,9 @@ def test_a_visitor_shapes_the_track(visit):
     lab.pause()
     changing(handles.nth(1).dblclick)
     changing(lambda: handles.nth(1).press("Delete"))
-    changing(lambda: lab.click_at("track", 28, 6))
+    changing(lambda: lab.click_at("track", 9.6, 6))
     assert len(points()) == count - 1
-    assert min(np.hypot(x - 0.7, level - 6 / 7) for x, level in points()) < 0.02
+    assert min(np.hypot(x - 0.8, level - 6 / 7) for x, level in points()) < 0.02
     changing(lambda: handles.last.drag_to(lab.plot("track"), target_position={"x": 420, "y": 150}))
     expect(lab.plot("current")).to_contain_text("pinned: track = sawtooth")
 
@@ -55,8 +55,8 @@ def test_a_visitor_shapes_the_track(visit):
     lab.wait("parameters.track == 'formula'")
     lab.press("Step")
     expect(lab.plot("histogram")).to_contain_text("no stable v marked")
-    assert lab.x_range("phase") == pytest.approx([-30, 10])
-    assert lab.column("phase", "well", "x") == pytest.approx([-10])
+    assert lab.x_range("phase") == pytest.approx([-9, 3])
+    assert lab.column("phase", "well", "x") == pytest.approx([-3])
     lab.choose("Shape", "drawn")
     page.wait_for_function("location.search.includes('track=drawn')")
     assert lab.link()["points"] == drawing["points"]
