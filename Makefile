@@ -30,7 +30,7 @@ lint: $(VENV)/has-test
 kernels: $(VENV)/has-test
 	$(BIN)/python -c 'from simulation import *; [Ensemble(s).advance(1) for s in presets().values()]'
 
-BENCHMARKS ?= kernel precision page network classroom soak
+BENCHMARKS ?= kernel written precision page network classroom soak
 bench: $(VENV)/has-bench browser
 	for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name || exit; done
 
