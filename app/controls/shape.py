@@ -46,15 +46,19 @@ class Shape:
         kinds = next(item for item in store.scenario.definition.parameters if item.name == "track")
         formula = FORMULA if FORMULA.applies(p) else replace(FORMULA, label="Or type a formula")
         points = replace(POINTS, label="Points, as x/L : U/U₀")
+        along = not store.scenario.definition.plane
         details = [item for item in (HARMONICS, points) if item.applies(p)]
         return [
             setting(replace(kinds, label="Shape"), p["track"], self._choose),
             *(setting(i, p[i.name], partial(store.set, i.name)) for i in (*details, formula)),
-            *([button("Add a point", self._split)] if self._editing else []),
+            *([button("Add a point", self._split)] if self._editing and along else []),
         ]
 
     def _choose(self, kind: str) -> None:
         """A drawn track starts from the present shape, unless there is a drawing to go back to."""
+        if self._store.scenario.definition.plane:  # seen from above, a track has no points to drag
+            self._store.set("track", kind)
+            return
         if kind == Drawn.name and self._store.parameters["points"] == self._untouched:
             self._draw(*self._points())
             self._untouched = self._store.parameters["points"]

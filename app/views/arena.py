@@ -28,6 +28,7 @@ _SOLID = "#77808e"
 _HILLS = [f"{palette.GREY}{alpha:02x}" for alpha in range(0, 128, 4)]
 _FADING = {"trail0": 0.55, "trail1": 0.3, "trail2": 0.12}
 _PAIR_FADING = (0.9, 0.55, 0.25)
+_EXTRA = {"equal": True, "subject": "arena", "timely": ["density"]}
 _CELLS = 64
 _MOST_TEETH = 12  # on either side of the origin
 _RIM = 1.06  # the view of a periodic box, in halves of its side
@@ -56,11 +57,11 @@ def declare() -> dict[str, layers.Layer]:
             for name, colour in PAIR.items()
             for age, alpha in enumerate(_PAIR_FADING)
         },
-        "obstacles": layers.discs(_SOLID),
-        "walls": layers.curve(_SOLID, line_width=5, line_cap="round"),
         "outside": layers.area(palette.GREY, 0.22),
         "box": layers.curve(palette.GREY, line_dash="dashed", line_width=1),
         "particles": layers.mapped_dots(_COLOURS, size=8),
+        "obstacles": layers.discs(_SOLID),  # over the particles, whose picture lags a drag a little
+        "walls": layers.curve(_SOLID, line_width=5, line_cap="round"),
         **{
             name: layers.dots(colour, size=15, line_color=colour, fill_alpha=0, line_width=2.5)
             for name, colour in PAIR.items()
@@ -151,7 +152,7 @@ class Above:
             tables,
             legend,
             (0.0, top),
-            extra={"equal": True, "subject": "arena", "editor": editing._asdict()},
+            extra={**_EXTRA, "editor": editing._asdict()},
             motion=self._motion(arena, paths, np.minimum(e, top)),
             handles=handles(arena, reach),
         )

@@ -109,7 +109,7 @@ def _velocities(now: Snapshot, glimpses: Sequence[Glimpse], reach: float) -> Plo
         sources,
         lambda: [Table("particles", {"v": v, "vy": vy})],
         legend,
-        extra={"equal": True, "subject": "velocities"},
+        extra={"equal": True, "subject": "velocities", "timely": ["density"]},
         motion={
             name: moving({"x": x[:, None].copy(), "y": y[:, None].copy()}, smooth=False)
             for name, x, y in pair

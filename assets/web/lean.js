@@ -2,12 +2,22 @@
 // These are Bokeh's internals; pyproject.toml bounds its version, and the browser tests cover them.
 
 const UNUSED_LOOKS = ["decimated_glyph", "selection_glyph", "nonselection_glyph", "muted_glyph"]
+const BLENDED = ["density", "hills"] // the images that sample something smooth
 const nothing = () => {}
 const IDLE = {set_data: nothing, set_visuals: nothing, map_data: nothing}
 
 // Bokeh asks the browser for a CSS variable before each use of a colour or font. The lab sets none.
 export function skipStyleLookups() {
   Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
+}
+
+// Bokeh draws an image's cells as blocks.
+function blend(look) {
+  const apply = look.set_vectorize.bind(look)
+  look.set_vectorize = (context, index) => {
+    apply(context, index)
+    context.imageSmoothingEnabled = true
+  }
 }
 
 // The blueprints put all data on the overlay canvas, so that a frame leaves the axes alone.
@@ -22,6 +32,7 @@ export function makeLean(view) {
     renderer.update_position = nothing // it rewrites a style sheet, for an element that is empty
     const {glyph} = renderer
     if (!glyph) continue
+    if (BLENDED.includes(renderer.model.data_source.name) && glyph.visuals.image) blend(glyph.visuals.image)
     // Nothing is picked by the mouse, so no spatial index is needed; nor is painting an empty layer.
     Object.assign(glyph, {index_data: nothing, _mask_data: null})
     renderer._update_masked_indices = () => glyph.mask_data()

@@ -87,6 +87,10 @@ export class Player {
       const clips = frames.map(({times, plots}) => ({times, layer: plots[place]?.motion[name]}))
       return layerAt(name, clips, time, content.sources)
     }))
+    // What must match the moving points comes from the frame nearest to them in time, not the newest.
+    const gap = (frame) => (frame.plots[place]?.blueprint === content.blueprint ? Math.abs(frame.status.time - time) : Infinity)
+    const nearest = frames.reduce((best, frame) => (gap(frame) <= gap(best) ? frame : best))
+    for (const name of content.extra.timely ?? []) plot.moved[name] = nearest.plots[place].sources[name]
     return plot.draw(content)
   }
 }
