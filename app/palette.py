@@ -6,7 +6,9 @@ GREEN = "#009e73"
 PINK = "#cc79a7"
 VERMILION = "#d55e00"
 GREY = "#8a8f98"
+INK = "#7f7f80"  # stands for the colour of the text, which depends on the theme
 SOLVED = "#d6249f"  # not of that set: the Fokker-Planck density must stand out over them all
 
 SERIES = (BLUE, ORANGE, GREEN, PINK, VERMILION)
+FLANKS = PINK, GREEN  # rising and falling
 FATES = {-1: BLUE, 0: GREEN, 1: ORANGE}  # left is blue and right is orange, everywhere

@@ -3,7 +3,7 @@
 A message is compressed with zlib. Inside are a little-endian uint32 with the length of a JSON
 header, the header, and then array data. In the header an array stands as
 {"$": [type, offset, shape]}, with the offset counted from the end of the header. Everything is
-padded to four bytes, so the browser needs no copies.
+padded to four bytes, so the browser needs no copies. An array that is used twice travels once.
 
 A coarse array adds `low` and `step` to that list. To compress well, each of its rows after the
 first is the difference from the one before, and all lowest bytes come first, then all next ones.
@@ -24,7 +24,7 @@ _WORTH_A_SPLICE = 32  # values that stay as they were
 
 def encode(message: Mapping[str, Any]) -> bytes:
     """Pack a message. Arrays travel as uint8 if they are that, and otherwise as float32."""
-    data = bytearray()
+    data, packed = bytearray(), dict[int, Any]()
 
     def append(content: bytes, kind: str, shape: tuple[int, ...], *scale: float) -> dict[str, Any]:
         reference = {"$": [kind, len(data), shape, *scale]}
@@ -32,9 +32,14 @@ def encode(message: Mapping[str, Any]) -> bytes:
         data.extend(bytes(-len(data) % 4))
         return reference
 
-    def pack(value: Any) -> Any:
+    def once(value: Any) -> Any:
         if isinstance(value, np.generic):
             return value.item()
+        if id(value) not in packed:
+            packed[id(value)] = pack(value)
+        return packed[id(value)]
+
+    def pack(value: Any) -> Any:
         if isinstance(value, Coarse):
             levels, kind = value.levels, f"u{value.levels.itemsize}"
             rows = levels.astype("<" + kind, order="C")
@@ -45,7 +50,7 @@ def encode(message: Mapping[str, Any]) -> bytes:
         kind = "u1" if value.dtype == np.uint8 else "f4"
         return append(value.astype("<" + kind, copy=False).tobytes(), kind, value.shape)
 
-    header = json.dumps(message, default=pack, separators=(",", ":"), allow_nan=False).encode()
+    header = json.dumps(message, default=once, separators=(",", ":"), allow_nan=False).encode()
     header += b" " * (-len(header) % 4)
     return zlib.compress(b"".join((struct.pack("<I", len(header)), header, data)), 4)
 

@@ -1,23 +1,34 @@
 """Matplotlib's counterpart of each HoloViews element in `views/layers.py`."""
 
+import functools
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
+from contourpy import contour_generator
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.text import Text
 
+from .. import palette
 from ..views.coarse import Coarse
-from ..views.layers import Layer
+from ..views.layers import STILL, Layer
 from ..views.plot import Columns
 
 PIXEL = 0.72  # points; the picture is laid out at 100 pixels to the inch
 DASHES = {"solid": "-", "dashed": "--", "dotted": ":"}
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D"}
+
+
+def inked(colour: Any, ink: str) -> Any:
+    """The colour, or the theme's ink if it stands for that."""
+    return ink if isinstance(colour, str) and colour == palette.INK else colour
 
 
 class Look(NamedTuple):
@@ -58,18 +69,26 @@ def _paths(axes: Axes, columns: Columns, look: Look) -> Iterator[Any]:
     yield LineCollection(lines, colors=look.colours(columns), **look.stroke())
 
 
+@functools.cache
+def _marker(name: str, angle: float) -> Path:
+    style = MarkerStyle(_MARKERS[name]).rotated(rad=angle)
+    return style.get_path().transformed(style.get_transform())
+
+
 def _dots(axes: Axes, columns: Columns, look: Look) -> Iterator[Any]:
     colours, edge = look.colours(columns), look.options.get("line_color", "face")
     dots = axes.scatter(
         columns["x"],
         columns["y"],
-        s=(PIXEL * look.options.get("size", 3)) ** 2,
+        s=(PIXEL * np.asarray(columns.get("size", look.options.get("size", 3)))) ** 2,
         marker=_MARKERS.get(look.options.get("marker", ""), "o"),
         facecolors=colours if look.alpha("fill") else "none",
         edgecolors=edge or "none",
         linewidths=PIXEL * look.options.get("line_width", 1),
         alpha=look.alpha("fill") or None,
     )
+    if "marker" in columns:
+        dots.set_paths(list(map(_marker, columns["marker"], columns["angle"])))
     dots.remove()
     yield dots
 
@@ -80,6 +99,17 @@ def _area(axes: Axes, columns: Columns, look: Look) -> Iterator[Any]:
     outlines = [piece[~np.isnan(piece).any(axis=1)] for piece in pieces]
     fill = {"facecolors": look.options["fill_color"], "alpha": look.alpha("fill")}
     yield PolyCollection([outline for outline in outlines if len(outline)], linewidths=0, **fill)
+
+
+def _bands(axes: Axes, columns: Columns, look: Look) -> Iterator[Any]:
+    grid, (left, right, bottom, top) = columns["grid"], columns["box"]
+    x, y = np.linspace(left, right, grid.shape[1]), np.linspace(bottom, top, grid.shape[0])
+    tracer = contour_generator(x, y, grid, fill_type="ChunkCombinedCode")
+    for edge in columns["edges"]:
+        (points,), (codes,) = cast(Any, tracer.filled(edge, 256))
+        for colour, low, high in columns["paints"] if points is not None else ():
+            outline = Path(points.clip((left, low), (right, high)), codes)
+            yield PathPatch(outline, facecolor=colour, linewidth=0)
 
 
 def _image(axes: Axes, columns: Columns, look: Look) -> Iterator[Any]:
@@ -110,8 +140,9 @@ def _zero_line(axes: Axes, _columns: Columns, look: Look) -> Iterator[Any]:
 
 def _labels(axes: Axes, columns: Columns, look: Look) -> Iterator[Any]:
     backing = {"facecolor": look.paper, "alpha": 0.75, "linewidth": 0, "pad": 1}
+    align = look.options["text_align"]
     for x, y, text in zip(columns["x"], columns["y"], columns["text"], strict=True):
-        yield Text(x, y, text, color=look.ink, verticalalignment="top", bbox=backing)
+        yield Text(x, y, text, color=look.ink, ha=align, va="top", bbox=backing)
 
 
 DRAWN: dict[str, Callable[[Axes, Columns, Look], Iterator[Any]]] = {
@@ -119,6 +150,7 @@ DRAWN: dict[str, Callable[[Axes, Columns, Look], Iterator[Any]]] = {
     "Contours": _paths,
     "Points": _dots,
     "Area": _area,
+    "Polygons": _bands,
     "Image": _image,
     "Rectangles": _cells,
     "VLines": _uprights,
@@ -136,6 +168,8 @@ def draw_layer(axes: Axes, layer: Layer, columns: Columns | None, look: Look) ->
         name: values.low + values.step * values.levels if isinstance(values, Coarse) else values
         for name, values in (columns or {}).items()
     }
+    options = {name: inked(value, look.ink) for name, value in look.options.items()}
+    look = look._replace(options=options, paper="none" if layer.group == STILL else look.paper)
     for artist in DRAWN[kind](axes, plain, look):
         axes.add_artist(artist)
         artist.set_clip_box(axes.bbox)

@@ -20,7 +20,7 @@ from simulation.language.errors import unknown
 from ..views.blueprints import DECLARED
 from ..views.layers import Layer
 from ..views.plot import Key, Plot
-from .artists import PIXEL, Look, draw_layer
+from .artists import PIXEL, Look, draw_layer, inked
 from .scene import Still
 
 THEMES = {  # paper, ink, soft ink and rules, as on the page
@@ -31,6 +31,7 @@ _AREA = 1280 * 720  # square pixels of the layout, which is then scaled to the p
 _TYPE = 14  # pixels
 _MARGINS = 72, 44, 16, 50  # around a plot's frame: left, bottom, right, top
 _SIGNS = {"line": "—", "dashed": "- -", "dotted": "···", "dot": "●", "ring": "○", "scale": "■"}
+_SIGNS |= {"left": "◀", "right": "▶", "note": ""}
 Box = tuple[float, float, float, float]  # left, bottom, width, height
 
 
@@ -148,7 +149,7 @@ class _Painter:
 
     def _paint_legend(self, keys: Sequence[Key], x: float, y: float, end: float) -> None:
         for label, colours, shape, (low, high) in keys:
-            signs = [(_SIGNS.get(shape, "●"), colour) for colour in colours]
+            signs = [(_SIGNS.get(shape, "●"), inked(hue, self._ink)) for hue in colours]
             words = [*signs, (f" {label}", self._soft)]
             if shape == "scale":
                 words = [(f"{label}: {low} ", self._soft), *signs, (f" {high}", self._soft)]

@@ -17,7 +17,7 @@ from simulation.engine.statistics import Estimate
 from ..views.caption import caption
 from ..views.coarse import Coarse
 from ..views.display import Display
-from ..views.motion import glimpse
+from ..views.motion import Sides, glimpse
 from ..views.plot import Columns, Plot
 
 _GLIMPSE_EVERY = 0.25  # simulated time
@@ -49,6 +49,8 @@ def _placed(
 ) -> dict[str, NDArray[Any]]:
     columns = (_between(rows, times, when, layer["smooth"]) for rows in layer["columns"].values())
     now = dict(zip(layer["columns"], np.broadcast_arrays(*columns), strict=True))
+    if layer["points"]:
+        now = {name: rows[:, slice(*layer["points"])] for name, rows in now.items()}
     for name, (low, width) in layer["wraps"].items():
         now[name] = (now[name] - low) % width + low
     if ride := layer["ride"]:
@@ -56,6 +58,13 @@ def _placed(
         height = now["height"] * np.interp(now["x"], curve["x"], curve["y"])
         now["y"] = height - now["tilt"] * (now["x"] - ride.pivot)
     return now
+
+
+def _look(look: Sides | float | str, now: Columns) -> NDArray[Any]:
+    if not isinstance(look, Sides):
+        return np.full(len(now["x"]), look)
+    values = now[look.column]
+    return np.array(look[1:4])[1 + (values > look.margin) - (values < -look.margin)]
 
 
 def _joined(places: Mapping[str, NDArray[Any]], wraps: Mapping[str, Any]) -> Columns:
@@ -75,8 +84,9 @@ def at_time(plot: Plot, times: Sequence[float], time: float) -> Plot:
         now = {key: rows[0] for key, rows in _placed(layer, plot, known, np.array([time])).items()}
         if layer["ride"] and (floor := layer["ride"].floor) is not None:
             now = {"x": np.r_[now["x"], now["x"][[-1, 0]]], "y": np.r_[now["y"], floor, floor]}
-        sources[name] = now
-        if (trails := layer["trails"]) and layer["smooth"]:
+        sources[name] = now | {column: _look(look, now) for column, look in layer["looks"].items()}
+        trails, longest = layer["trails"], np.diff(known).max(initial=0)
+        if trails and layer["smooth"] and longest <= (trails.chord or math.inf):
             ends = np.linspace(time, time - trails.span, len(trails.layers) + 1)
             for piece, end, start in zip(trails.layers, ends, ends[1:], strict=False):
                 when = np.r_[start, known[(known > start) & (known < end)], end]
@@ -105,7 +115,7 @@ def _currents(now: Snapshot) -> list[Estimate]:
 
 def stills(scenario: Scenario, times: Sequence[float], threads: int | None) -> Iterator[Still]:
     """The run at these times. Between two steps, the particles are put in between."""
-    ensemble, display = Ensemble(scenario, threads), Display()
+    ensemble, display = Ensemble(scenario, threads), Display(patient=True)
     watcher, glimpses = Watcher(ensemble), deque([glimpse(ensemble)], _KEPT)
     marks, trailing = _marks(scenario, times[-1]), False
     for time in times:

@@ -15,7 +15,7 @@ from bokeh.embed import json_item
 from bokeh.models import ColumnDataSource, PanTool, Range1d, WheelZoomTool
 
 from . import arena, chart, current, histogram, overlay, phase, plane, track
-from .layers import Layer
+from .layers import STILL, Layer
 
 _LOCK = threading.Lock()  # HoloViews keeps its options in global state
 
@@ -32,12 +32,13 @@ DECLARED: dict[str, Callable[[], dict[str, Layer]]] = {
 }
 
 
-def _name_and_empty(name: str, plot: Any, _element: Any) -> None:
+def _name_and_empty(name: str, plot: Any, element: Any) -> None:
     source = plot.handles.get("source")
     if isinstance(source, ColumnDataSource) and "glyph_renderer" in plot.handles:
         source.update(name=name, data={column: [] for column in source.data})
         # Nothing is ever selected or hatched, and each unused look costs time in every frame.
         renderer = plot.handles["glyph_renderer"]
+        renderer.level = "glyph" if element.group == STILL else "overlay"  # see lean.js
         renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
         if hasattr(renderer.glyph, "hatch_color"):
             renderer.glyph.hatch_color = None
@@ -62,8 +63,6 @@ def _render(name: str) -> bytes:
     figure = hv.render(stack, backend="bokeh")
     # WebGL is several times slower than a plain canvas where there is no graphics card.
     figure.update(output_backend="canvas", title=None, lod_threshold=None)
-    for renderer in figure.renderers:
-        renderer.level = "overlay"  # see lean.js
     figure.x_range, figure.y_range = Range1d(start=1, end=2), Range1d(start=1, end=2)
     figure.tools = [tool for tool in figure.tools if isinstance(tool, PanTool | WheelZoomTool)]
     item = json_item(figure)

@@ -20,18 +20,23 @@ SERIES = {
     "squared_way": "mean squared displacement",
     "spin_size": "angular momentum",
 }
+_WAYS = Key("left", [palette.BLUE], "left"), Key("right", [palette.ORANGE], "right")
+_UNCERTAIN = Key("± 2 errors", [palette.GREY])
 
 
 def declare() -> dict[str, layers.Layer]:
     """The layers, bottom first."""
     return {
+        "leftward": layers.area(palette.BLUE, 0.55),
+        "rightward": layers.area(palette.ORANGE, 0.55),
         "line": layers.curve(palette.BLUE),
+        "outline": layers.curve(palette.INK, line_width=1, line_alpha=0.6),
         "second": layers.curve(palette.PINK),
         "zero": layers.zero_line(),
-        "band": layers.area(palette.BLUE, 0.25),
+        "band": layers.area(palette.GREY, 0.35),
         "second_band": layers.area(palette.PINK, 0.25),
         "pinned": layers.paths(line_dash="dashed"),
-        "readout": layers.curve(palette.ORANGE, line_width=4),
+        "readout": layers.curve(palette.INK, line_width=3),
         "marks": layers.uprights(line_dash="dashed", line_width=1),
         "labels": layers.labels(),
     }
@@ -44,6 +49,16 @@ def _band(t: NDArray[Any], y: NDArray[Any], errors: NDArray[Any]) -> Columns | N
         return None
     t, y, reach = t[known], y[known], 2 * errors[known]
     return {"x": np.concatenate((t, t[::-1])), "y": np.concatenate((y + reach, (y - reach)[::-1]))}
+
+
+def _sides(line: Columns) -> dict[str, Columns]:
+    """The areas between a current and zero."""
+    t, y = line["x"], line["y"]
+    t, y = np.concatenate((t[:1], t, t[-1:])), np.concatenate(((0,), y, (0,)))
+    return {
+        "leftward": {"x": t, "y": np.minimum(y, 0)},
+        "rightward": {"x": t, "y": np.maximum(y, 0)},
+    }
 
 
 def _offered(now: Snapshot) -> tuple[list[str], str]:
@@ -115,9 +130,11 @@ class Current:
             sources["readout"] = {"x": span, "y": [float(f"{reading.current:.3g}")] * 2}
             if "second" in drawn:
                 legend += [Key("mass m", [palette.BLUE]), Key("mass m₂", [palette.PINK])]
-            elif not legend:
-                legend.append(Key("current" + " ± 2 errors" * ("band" in sources), [palette.BLUE]))
-            legend.append(Key("readout", [palette.ORANGE]))
+            else:
+                sources |= _sides(sources["line"])
+                sources["outline"] = sources.pop("line")
+                legend = legend or [*_WAYS, *[_UNCERTAIN] * ("band" in sources)]
+            legend.append(Key("recent average", [palette.INK]))
         elif series == "spin_size":
             legend += [Key("mean size", [palette.BLUE]), Key("mean, with sign", [palette.PINK])]
         elif series == "current" and len(t):

@@ -6,6 +6,7 @@ from simulation.engine.live import Snapshot
 from simulation.models import MODELS
 
 from . import arena
+from .closeup import Closeup
 from .current import Current
 from .histogram import Histogram
 from .motion import Glimpse
@@ -14,6 +15,7 @@ from .phase import Phase, Trail
 from .pins import COLOURS, Pin
 from .plane import PlaneViews
 from .plot import Axis, Plot, SteadyRange
+from .tracers import Tracers
 from .track import Editing, Track
 
 _MOST_TRAILS = 3
@@ -22,7 +24,9 @@ _MOST_TRAILS = 3
 class Display:
     """Pins, the choice of series and editing outlast a run; axes and trails do not."""
 
-    def __init__(self) -> None:
+    def __init__(self, patient: bool = False) -> None:
+        """A `patient` display waits for what is slow to find, where a live one goes on without."""
+        self._patient = patient
         self.series = ""  # none chosen: the one that suits the scene
         self.pins: list[Pin] = []
         self.editing: Editing | None = None
@@ -32,9 +36,9 @@ class Display:
     def reset(self) -> None:
         """Begin a new run."""
         self.trails: list[Trail] = []
-        self._track, self._phase = Track(), Phase()
+        self._track, self._phase = Track(), Phase(self._patient)
         self._histogram, self._current = Histogram(), Current()
-        self._overlay = Overlay()
+        self._overlay, self._closeup = Overlay(), Closeup()
         self.plane = PlaneViews()
         self._velocities = SteadyRange(0.1)
 
@@ -67,12 +71,16 @@ class Display:
             fastest = max(0.05, *(max(float(some.max()), -float(some.min())) for some in spans))
             high = self._velocities.fit("", 0, fastest).high
             v_axis = Axis("velocity v", -high, high)
+        tracers = Tracers(now, glimpses, v_axis)
         plots = {
-            "track": self._track.plot(now, glimpses, self.editing),
-            "phase": self._phase.plot(now, glimpses, v_axis, self.pins, self.trails, playing),
+            "track": self._track.plot(now, tracers, self.editing),
+            "phase": self._phase.plot(now, tracers, v_axis, self.pins, self.trails, playing),
             "histogram": self._histogram.plot(now, v_axis, self.pins),
             "current": self._current.plot(now, self.series, changes, self.pins),
         }
         if density:
             self._overlay.lay_over(plots, now, density)
+        if not self.editing:
+            fastest = v_axis.high if v_axis else 1.0
+            self._closeup.add(plots["track"], now, tracers, self._track.fullest, fastest)
         return plots

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulation.engine.live import Snapshot
+from simulation.language.parameters import Values
 from simulation.studies import theory
 from simulation.tracks import track_of
 from simulation.tracks.sawtooth import Sawtooth
@@ -17,15 +18,27 @@ from ..wording import motor_parameters
 from . import layers
 from .coarse import coarse
 from .pins import Pin
-from .plot import Axis, Key, Plot, SteadyRange, Table, bin_centres, density, path_columns, staircase
+from .plot import (
+    Axis,
+    Columns,
+    Key,
+    Plot,
+    SteadyRange,
+    Table,
+    bin_centres,
+    density,
+    path_columns,
+    staircase,
+)
 
 _BINS = 80
+_STEADY_ON = "steady on the rising flank", "on the falling flank"
+_BAR = 0.92  # the share of the height at which the bar of the two directions begins
 
 
 class _Expected(NamedTuple):
-    stable: list[float]
-    unstable: list[float]
-    curve: dict[str, NDArray[np.float64]] | None
+    sources: dict[str, Columns]
+    tables: list[Table]
     legend: list[Key]
 
 
@@ -34,45 +47,82 @@ def declare() -> dict[str, layers.Layer]:
     return {
         "leftward": layers.area(palette.BLUE, 0.8),
         "rightward": layers.area(palette.ORANGE, 0.8),
-        "stable": layers.uprights(),
-        "unstable": layers.uprights(line_dash="dotted"),
+        "stable": layers.paths(line_width=2.5),
+        "unstable": layers.paths(line_dash="dotted"),
+        "left_share": layers.area(palette.BLUE, 0.8),
+        "right_share": layers.area(palette.ORANGE, 0.8),
+        "left_words": layers.labels(),
+        "right_words": layers.labels(text_align="right"),
         "pinned": layers.paths(line_dash="dashed"),
-        "theory": layers.curve(palette.GREEN, line_width=3),
+        "theory": layers.curve(palette.INK, line_width=2.5),
     }
+
+
+def _steady_lines(p: Values, top: float) -> _Expected:
+    """The velocities that the motor could keep up on each flank, were it endless."""
+    track = track_of(p)
+    if not isinstance(track, Sawtooth):
+        note = Key("no steady velocity is marked: the slope varies", [palette.GREY], "note")
+        return _Expected({}, [], [note])
+    flanks = zip(track.flank_forces, palette.FLANKS, _STEADY_ON, strict=True)
+    lines: dict[str, list[Any]] = {"stable": [], "unstable": []}
+    legend = []
+    for force, colour, words in flanks if track.height else [(0, palette.GREEN, "steady velocity")]:
+        roots = theory.stationary_velocities(force + p["force"], p)
+        for v, stable in roots:
+            lines["stable" if stable else "unstable"].append(([v, v], [0, top], colour))
+        legend += [Key(words, [colour])] * bool(roots)
+    legend += [Key("unstable", [palette.GREY], "dotted")] * bool(lines["unstable"])
+    tables = [Table(kind, {"v": [v for (v, _), _, _ in some]}) for kind, some in lines.items()]
+    return _Expected({kind: path_columns(some) for kind, some in lines.items()}, tables, legend)
 
 
 @functools.lru_cache(maxsize=256)
 def _expected(
-    model: str, items: tuple[tuple[str, Any], ...], axis: Axis, inertia: bool
+    model: str, items: tuple[tuple[str, Any], ...], axis: Axis, top: float, inertia: bool
 ) -> _Expected:
     if (p := motor_parameters(model, dict(items))) is None:
-        return _Expected([], [], None, [])
-    track = track_of(p)
-    forces = (
-        {force + p["force"] for force in track.flank_forces} if isinstance(track, Sawtooth) else ()
-    )
-    roots = [root for force in forces for root in theory.stationary_velocities(force, p)]
-    stable, unstable = ([root.v for root in roots if root.stable is kind] for kind in (True, False))
-    legend = [Key("stable v", [palette.GREY])] * bool(stable)
-    legend += [Key("unstable v", [palette.GREY], "dotted")] * bool(unstable)
-    legend += [Key("no stable v marked: the slope varies", [palette.GREY], "note")] * (not forces)
-    curve = None
+        return _Expected({}, [], [])
+    expected = _steady_lines(p, top)
     # Without pumping the velocities are Maxwellian on any potential that has no tilt.
     passive = p["d2"] * p["q0"] * p["eta"] == 0
-    if inertia and p["D"] > 0 and (track.height == 0 or (passive and p["force"] == 0)):
+    if inertia and p["D"] > 0 and (track_of(p).height == 0 or (passive and p["force"] == 0)):
         v = np.linspace(axis.low, axis.high, 241)
-        curve = {"x": v, "y": theory.stationary_density(v, p)}
-        legend.append(
-            Key("p(v), " + ("exact" if passive or p["mu"] == 0 else "approximate"), [palette.GREEN])
-        )
-    return _Expected(stable, unstable, curve, legend)
+        curve = theory.stationary_density(v, p)
+        expected.sources["theory"] = {"x": v, "y": curve}
+        expected.tables.append(Table("p(v)", {"v": v, "density": curve}))
+        exact = passive or p["mu"] == 0
+        expected.legend.append(Key("theory" if exact else "theory, approximate", [palette.INK]))
+    return expected
+
+
+def _shares(values: NDArray[Any], x: Axis, y: Axis) -> dict[str, Columns]:
+    """A bar across the top, which the particles on the two sides of zero share."""
+    left, right = (np.count_nonzero(side) / len(values) for side in (values < 0, values > 0))
+    width, heights = x.high - x.low, [y.high * _BAR, y.high, y.high, y.high * _BAR]
+    middle = [float(f"{at:.3g}") for at in (x.low + left * width, x.high - right * width)]
+    under = [y.high * (_BAR - 0.02)]
+    return {
+        "left_share": {"x": [x.low, x.low, middle[0], middle[0]], "y": heights},
+        "right_share": {"x": [x.high, x.high, middle[1], middle[1]], "y": heights},
+        "left_words": {
+            "x": [x.low + 0.01 * width],
+            "y": under,
+            "text": [f"{left:.0%} to the left"],
+        },
+        "right_words": {
+            "x": [x.high - 0.01 * width],
+            "y": under,
+            "text": [f"{right:.0%} to the right"],
+        },
+    }
 
 
 class Histogram:
     """Turns snapshots into this plot."""
 
     def __init__(self) -> None:
-        self._displacements, self._heights = SteadyRange(0.25), SteadyRange(0.25)
+        self._displacements, self._heights = SteadyRange(0.25), SteadyRange(0.15)
 
     def plot(self, now: Snapshot, v_axis: Axis | None, pins: Sequence[Pin]) -> Plot:
         """The plot for one frame."""
@@ -84,14 +134,15 @@ class Histogram:
             max(float(values.max()), 1),
         )
         heights, centres = density(values, x_axis, _BINS), bin_centres(x_axis, _BINS)
-        sources = {}
+        sources: dict[str, Columns] = {}
         for side, mask in (("leftward", centres < 0), ("rightward", centres >= 0)):
             edges, outline = staircase(heights * mask, x_axis)
             sources[side] = {"x": edges, "y": coarse(outline, 8)}
         title = "Velocities" if v_axis else "How far they have come"
-        y_axis = self._heights.fit("density", 0, float(heights.max()))
+        y_axis = self._heights.fit("how common (density)", 0, float(heights.max()) / 0.8)
         tables = [Table("histogram", {name: centres, "density": heights})]
-        plot = Plot("histogram", title, x_axis, y_axis, dict(sources), lambda: tables)
+        sources |= _shares(values, x_axis, y_axis)
+        plot = Plot("histogram", title, x_axis, y_axis, sources, lambda: tables)
 
         lines = []
         for pin in pins:
@@ -101,18 +152,9 @@ class Histogram:
                 tables.append(Table("pinned", {name: centres, "density": curve}, pin.scenario))
         plot.sources["pinned"] = path_columns(lines)
         if v_axis:
-            expected = _expected(
-                now.model, tuple(now.parameters.items()), v_axis, "heading" not in now.columns
-            )
-            plot.sources |= {"stable": {"x": expected.stable}, "unstable": {"x": expected.unstable}}
+            items, inertia = tuple(now.parameters.items()), "heading" not in now.columns
+            expected = _expected(now.model, items, v_axis, _BAR * y_axis.high, inertia)
+            plot.sources |= expected.sources
             plot.legend = expected.legend
-            tables += [
-                Table("stable", {"v": expected.stable}),
-                Table("unstable", {"v": expected.unstable}),
-            ]
-            if expected.curve:
-                plot.sources["theory"] = expected.curve
-                tables.append(
-                    Table("p(v)", {"v": expected.curve["x"], "density": expected.curve["y"]})
-                )
+            tables += expected.tables
         return plot

@@ -9,6 +9,7 @@ import numpy as np
 from ..palette import BLUE, GREY
 
 Layer = Any
+STILL = "Still"
 _TWO = np.array([1.0, 2.0])  # placeholder values, which are emptied before a plot is sent
 
 
@@ -45,6 +46,13 @@ def coloured_dots(**options: Any) -> Layer:
     return _styled(hv.Points((_TWO, _TWO, [BLUE, GREY]), vdims="color"), color="color", **options)
 
 
+def markers(**options: Any) -> Layer:
+    """x, y, color, size, angle (in radians), marker."""
+    looks = {"color": [BLUE, GREY], "size": _TWO, "angle": _TWO, "marker": ["circle", "triangle"]}
+    element = hv.Points({"x": _TWO, "y": _TWO, **looks}, vdims=list(looks))
+    return _styled(element, **{name: name for name in looks} | {"line_color": None} | options)
+
+
 def mapped_dots(colours: list[str], **options: Any) -> Layer:
     """x, y, color: a number on the plot's colour scale."""
     element = hv.Points((_TWO, _TWO, _TWO), vdims="value")
@@ -54,6 +62,12 @@ def mapped_dots(colours: list[str], **options: Any) -> Layer:
 def area(color: str, alpha: float) -> Layer:
     """x, y: an outline, or several parted by NaN."""
     return _styled(hv.Area((_TWO, _TWO)), fill_color=color, fill_alpha=alpha, line_color=None)
+
+
+def bands() -> Layer:
+    """What `bands.bands` gives."""
+    data = [{"x": _TWO, "y": _TWO, "color": color} for color in (BLUE, GREY)]
+    return _styled(hv.Polygons(data, vdims="color"), color="color", line_color=None)
 
 
 def image(colours: list[str]) -> Layer:
@@ -79,7 +93,12 @@ def zero_line() -> Layer:
     return _styled(hv.HLine(0), color=GREY, line_width=1)
 
 
-def labels() -> Layer:
+def labels(**options: Any) -> Layer:
     """x, y, text."""
     element = hv.Labels((_TWO, _TWO, ["", ""]), vdims="text")
-    return _styled(element, text_align="left", text_baseline="top")
+    return _styled(element, **{"text_align": "left", "text_baseline": "top"} | options)
+
+
+def still(layer: Layer) -> Layer:
+    """A layer that seldom changes. It lies under the others, and is painted with the axes."""
+    return layer.relabel(group=STILL)

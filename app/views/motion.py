@@ -11,7 +11,7 @@ from simulation import Ensemble
 from .coarse import Coarse, coarse
 
 TRACERS = 125
-_EVEN = 1 << 12  # levels across one wrap, about as many as the widest plot has pixels
+_EVEN = 1 << 11  # levels across one wrap, at least; more than the widest plot has pixels
 
 
 class Glimpse(NamedTuple):
@@ -20,13 +20,15 @@ class Glimpse(NamedTuple):
     time: float
     drive: float
     columns: dict[str, NDArray[Any]]
+    spread: bool  # whether they began spread over a whole period
 
 
 def glimpse(ensemble: Ensemble) -> Glimpse:
     """The tracer particles now."""
     stride = -(-ensemble.scenario.particles // TRACERS) | 1  # odd, to meet both of two species
     columns = {name: values.copy() for name, values in ensemble.columns(stride).items()}
-    return Glimpse(ensemble.time, ensemble.drive, columns)
+    spread = ensemble.scenario.start.get("x_spread", 0) >= 1
+    return Glimpse(ensemble.time, ensemble.drive, columns, spread)
 
 
 def stacked(glimpses: Sequence[Glimpse], name: str) -> NDArray[np.float64]:
@@ -34,9 +36,11 @@ def stacked(glimpses: Sequence[Glimpse], name: str) -> NDArray[np.float64]:
     return np.array([one.columns[name] for one in glimpses], float)
 
 
-def places(glimpses: Sequence[Glimpse], length: float) -> NDArray[np.float64]:
-    """The tracers' unwrapped places on a track of this period, with a row for each glimpse."""
-    return length * (stacked(glimpses, "periods") + stacked(glimpses, "phase"))
+def unwrapped(values: NDArray[Any], low: float, width: float) -> Coarse:
+    """Places that will be folded into (low, width), however far they have come."""
+    values = values - (values[0] - low) // width * width
+    spread = float(values.max() - values.min()) / width if values.size else 0
+    return coarse(values, min(int(_EVEN * max(spread, 1)).bit_length(), 24))
 
 
 class Ride(NamedTuple):
@@ -52,6 +56,17 @@ class Trails(NamedTuple):
 
     span: float
     layers: Sequence[str]  # the newest piece first, so that each can be fainter than the last
+    chord: float | None = None  # the longest time between glimpses that a straight line may join
+
+
+class Sides(NamedTuple):
+    """A look that depends on whether a column is below, within or above ± `margin`."""
+
+    column: str
+    below: float | str
+    within: float | str
+    above: float | str
+    margin: float = 0.0
 
 
 def moving(
@@ -60,18 +75,20 @@ def moving(
     ride: Ride | None = None,
     smooth: bool = True,
     trails: Trails | None = None,
+    looks: Mapping[str, Sides | float | str] | None = None,
+    points: tuple[int, int, int] | None = None,
 ) -> dict[str, Any]:
     """The content of a layer that moves.
 
     A column has a row for each glimpse, or one row for all, and a value for each point, or one
     for all. The browser goes linearly from row to row, or in jumps if that would not be `smooth`.
-    A column in `wraps` is given unwrapped, and is then folded into (low, width).
+    A column in `wraps` is given unwrapped, and is then folded into (low, width). `looks` are
+    further columns, which the browser makes. Layers that share columns send them only once, and
+    may each take some of the `points`, as (start, stop, step).
     """
     packed = dict(columns)
-    for name, (low, width) in (wraps or {}).items():
-        values = np.asarray(packed[name])
-        values = values - (values[0] - low) // width * width
-        spread = float(values.max() - values.min()) / width if values.size else 0
-        packed[name] = coarse(values, min(int(_EVEN * max(spread, 1)).bit_length(), 24))
+    for name, wrap in (wraps or {}).items():
+        if not isinstance(values := packed[name], Coarse):
+            packed[name] = unwrapped(values, *wrap)
     rules = {"wraps": dict(wraps or {}), "ride": ride, "smooth": smooth, "trails": trails}
-    return {"columns": packed, **rules}
+    return {"columns": packed, **rules, "looks": dict(looks or {}), "points": points}

@@ -1,6 +1,7 @@
 """Phase space over one period; for a model without velocity, the density in x."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,9 +15,11 @@ from simulation.tracks import track_of
 
 from .. import palette
 from . import layers
+from .bands import Paint, bands, shades
 from .coarse import coarse
+from .cycles import Finder
 from .masses import MASSES, by_mass, mass_keys
-from .motion import Glimpse, moving, places, stacked
+from .motion import Sides, Trails, moving
 from .pins import Pin
 from .plot import (
     Axis,
@@ -27,16 +30,19 @@ from .plot import (
     bin_centres,
     bin_index,
     density,
-    image_columns,
     path_columns,
     staircase,
 )
+from .tracers import Tracers
 
 _MOST_POINTS = 2000
-_COLUMNS, _ROWS = 112, 64
+_COLUMNS, _ROWS = 48, 64
+_THIN, _THICK = 0.07, 0.1  # shares of the cells that hold particles
 _BINS = 60
 _LONGEST_CHORD = 2.0  # simulated time over which a straight line stays close to an orbit
-_SHADES = ["#00000000", *(f"{palette.BLUE}{alpha:02x}" for alpha in range(75, 256, 12))]
+_FADING = {"wake": 0.5, "old_wake": 0.28, "oldest_wake": 0.12}  # the trails' layers and opacities
+_WAKES = 12  # tracers that have a trail
+_WAKE = Trails(2.5, tuple(_FADING), chord=0.85)
 
 
 class Trail(NamedTuple):
@@ -51,13 +57,20 @@ class Trail(NamedTuple):
 def declare() -> dict[str, layers.Layer]:
     """The layers, bottom first."""
     return {
-        "density": layers.image(_SHADES),
-        "well": layers.uprights(line_dash="dotted", line_width=1),
+        "well": layers.still(layers.uprights(line_dash="dotted", line_width=1)),
+        "attractors": layers.still(layers.paths(line_width=4, line_alpha=0.4)),
+        "density": layers.bands(),
         "profile": layers.area(palette.BLUE, 0.75),
-        "points": layers.dots(palette.BLUE, size=4, marker="square"),
-        "between": layers.dots(palette.GREY, size=4, fill_alpha=0.6),
+        "points": layers.mapped_dots([palette.BLUE, palette.ORANGE], size=4, marker="square"),
         **{name: layers.dots(colour, size=3, marker="square") for name, colour in MASSES.items()},
-        "tracers": layers.dots(palette.ORANGE, size=4, marker="square"),
+        **{
+            name: layers.curve(palette.INK, line_width=1.3, line_alpha=alpha)
+            for name, alpha in _FADING.items()
+        },
+        "tracers": layers.coloured_dots(size=6, line_color=None),
+        "tracer": layers.dots(
+            palette.INK, size=13, line_color=palette.INK, fill_alpha=0, line_width=2
+        ),
         "pinned": layers.paths(line_dash="dashed"),
         "trails": layers.paths(line_width=2.5),
         "heads": layers.coloured_dots(size=13, line_color="white"),
@@ -78,16 +91,34 @@ def _wells(p: Values) -> dict[str, Any]:
     return {"x": _in_period(np.array(track_of(p).wells), p)}
 
 
+def _motion(tracers: Tracers, x_axis: Axis, colours: Sides | str | None) -> dict[str, Any]:
+    times, count = tracers.times, tracers.count
+    layer = partial(
+        moving,
+        tracers.packed | {"y": tracers.packed["v"]},
+        {"x": (x_axis.low, x_axis.high - x_axis.low)},
+        smooth=times[-1] - times[0] < _LONGEST_CHORD * len(times),
+    )
+    every = count // _WAKES + 1
+    some = tracers.ringed.start % every, count, every
+    return {
+        "tracers": layer(looks={"color": colours or palette.GREY}),
+        "tracer": layer(points=tracers.ringed.indices(count)),
+        "trailing": layer(points=some, trails=_WAKE),
+    }
+
+
 class Phase:
     """Turns snapshots into this plot."""
 
-    def __init__(self) -> None:
+    def __init__(self, patient: bool) -> None:
+        self._finder, self._thin = Finder(patient), False
         self._densities = SteadyRange()
 
     def plot(
         self,
         now: Snapshot,
-        glimpses: Sequence[Glimpse],
+        tracers: Tracers,
         v_axis: Axis | None,
         pins: Sequence[Pin],
         trails: Sequence[Trail],
@@ -111,24 +142,13 @@ class Phase:
                 plot.sources[name] = {"x": coarse(x[part], 10), "y": coarse(v[part], 10)}
             alone = [Key("as each cycle begins", [palette.BLUE], "dot")]
             plot.legend = [*(mass_keys(p) or alone), Key("now", [palette.GREY], "dot")]
-        elif len(x) <= _MOST_POINTS:
-            plot.sources["points"] = {"x": coarse(x, 10), "y": coarse(v, 10)}
         else:
-            cells = bin_index(v, v_axis, _ROWS) * _COLUMNS + bin_index(x, x_axis, _COLUMNS)
-            counts = np.bincount(cells, minlength=_ROWS * _COLUMNS)
-            full = max(len(x) // 500, 4)  # particles in a cell of the deepest shade
-            shades = np.ceil(np.sqrt(np.arange(full + 1) / full) * (len(_SHADES) - 1)).astype(
-                np.uint8
-            )
-            pixels = shades.take(counts, mode="clip").reshape(_ROWS, _COLUMNS)
-            plot.sources["density"] = image_columns(pixels, x_axis, v_axis)
-            plot.legend.append(Key("particles", _SHADES[1::3], "scale", ("few", "many")))
-
-        plot.motion["between" if parts else "tracers"] = moving(
-            {"x": places(glimpses, now.parameters["L"]), "y": coarse(stacked(glimpses, "v"), 8)},
-            wraps={"x": (x_axis.low, x_axis.high - x_axis.low)},
-            smooth=now.time - glimpses[0].time < _LONGEST_CHORD * len(glimpses),
-        )
+            self._crowd(plot, x, v)
+        cycles = self._finder.cycles(now.model, p, x_axis)
+        plot.sources["attractors"] = cycles.lines
+        if cycles.tables:
+            plot.legend.append(Key("paths without noise", [palette.GREY]))
+        plot.motion = _motion(tracers, x_axis, palette.GREY if parts else tracers.colours)
 
         lines = []
         for _, path, fate, launched in trails:
@@ -146,9 +166,25 @@ class Phase:
         kinds = {"species": shown["species"]} if by_mass(p, shown) else {}
         plot.tables = lambda: [
             Table("particles", {"x": x, "v": v, **kinds}),
+            *cycles.tables,
             *(Table(FATE_NAMES[t.fate], t.path._asdict(), t.scenario) for t in trails),
         ]
         return plot
+
+    def _crowd(self, plot: Plot, x: NDArray[Any], v: NDArray[Any]) -> None:
+        """All particles, unless they lie on lines: bands would fatten those, and tracers do not."""
+        if len(x) <= _MOST_POINTS:
+            heights = coarse(v, 10)
+            plot.sources["points"] = {"x": coarse(x, 10), "y": heights, "color": heights}
+            plot.colour_scale = -1.0, 1.0
+            return
+        cells = bin_index(v, plot.y, _ROWS) * _COLUMNS + bin_index(x, plot.x, _COLUMNS)
+        counts = np.bincount(cells, minlength=_ROWS * _COLUMNS).reshape(_ROWS, _COLUMNS)
+        self._thin = np.count_nonzero(counts) < counts.size * (_THICK if self._thin else _THIN)
+        if not self._thin:
+            paints = Paint(palette.BLUE, plot.y.low, 0), Paint(palette.ORANGE, 0, plot.y.high)
+            plot.sources["density"] = bands(counts, len(x), (plot.x, plot.y), (True, False), paints)
+            plot.legend.append(Key("particles", shades(palette.GREY), "scale", ("few", "many")))
 
     def _profile(self, now: Snapshot, x: NDArray[Any], x_axis: Axis, pins: Sequence[Pin]) -> Plot:
         heights = density(x, x_axis, _BINS)

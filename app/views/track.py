@@ -1,11 +1,11 @@
 """Particles riding three teeth of the track, or one tooth with its points while it is edited."""
 
 import functools
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from bokeh.palettes import Plasma256
 from numpy.typing import NDArray
 
 from simulation.engine.live import Snapshot
@@ -14,13 +14,16 @@ from simulation.models import MODELS
 from simulation.tracks import track_of
 
 from .. import palette
-from . import layers
+from . import closeup, layers
 from .coarse import coarse
-from .masses import MASSES, by_mass, mass_keys
-from .motion import Glimpse, Ride, moving, places, stacked
+from .masses import mass_keys
+from .motion import Ride, Sides, moving
 from .plot import Axis, Handle, Key, Plot, SteadyRange, Table
+from .tracers import Tracers
 
-_COLOURS = list(Plasma256[50:235:6])  # the ends would vanish on a dark or a light page
+_SIZES = 12, 22  # pixels, with an empty and with a full depot
+_PLAIN_SIZE = 9
+_HEADINGS = [Key("left", [palette.BLUE], "left"), Key("right", [palette.ORANGE], "right")]
 MARGIN = 0.2  # periods on show on either side of the one that is edited
 _HINT = Key("drag · tap to add · double-tap to remove", [palette.BLUE], "ring")
 
@@ -35,14 +38,14 @@ class Editing(NamedTuple):
 def declare() -> dict[str, layers.Layer]:
     """The layers, bottom first."""
     return {
+        **closeup.declare(),
         "patch": layers.area(palette.GREEN, 0.18),
         "ground": layers.area(palette.GREY, 0.2),
         "resting": layers.curve(palette.GREY, line_dash="dotted", line_width=1),
         "surface": layers.curve(palette.GREY),
-        "particles": layers.mapped_dots(_COLOURS, size=9),
-        **{name: layers.dots(colour, size=9) for name, colour in MASSES.items()},
+        "particles": layers.markers(fill_alpha=0.85),
         "tracer": layers.dots(
-            palette.BLUE, size=16, line_color=palette.BLUE, fill_alpha=0, line_width=2.5
+            palette.INK, size=25, line_color=palette.INK, fill_alpha=0, line_width=2
         ),
     }
 
@@ -59,21 +62,17 @@ class Track:
     """Turns snapshots into this plot."""
 
     def __init__(self) -> None:
-        self._heights, self._energies = SteadyRange(), SteadyRange()
+        self._heights, self._energies = SteadyRange(0.03), SteadyRange()
+        self.fullest = 1.0  # the depot energy that counts as full
         self._tilted: tuple[Values | None, float] = None, 0.0  # the most, at these parameters
         self._flashes = False  # whether the track has been switched off
         self._y_axis: Axis | None = None
 
-    def plot(self, now: Snapshot, glimpses: Sequence[Glimpse], editing: Editing | None) -> Plot:
+    def plot(self, now: Snapshot, tracers: Tracers, editing: Editing | None) -> Plot:
         """The plot for one frame."""
         p, length, model = now.parameters, now.parameters["L"], MODELS[now.model]
-        x, shown = places(glimpses, length), glimpses[-1].columns
-        count, tracer = x.shape[1], slice(x.shape[1] // 2, x.shape[1] // 2 + 1)
-        landscapes = [model.landscape(p, one.drive, one.columns) for one in glimpses]
-        height, tilt = (
-            np.array(rows, float).reshape(len(x), -1) for rows in zip(*landscapes, strict=True)
-        )
-        own = {"height": height[:, tracer] if height.shape[1] > 1 else height, "tilt": tilt}
+        height, tilt = tracers.height, tracers.tilt
+        own = {"height": tracers.own_height, "tilt": tilt}
 
         corners, teeth = _three_teeth(track_of(p))
         if self._tilted[0] is not p:
@@ -81,26 +80,16 @@ class Track:
         self._tilted = p, max(self._tilted[1], float(np.abs(tilt).max()))
         self._flashes |= bool(height.min() < 1)
         y_axis = self._fit(teeth, length * self._tilted[1], editing)
-        colours, scale, legend = self._colouring(p, glimpses)
+        columns, looks, legend = self._looks(now, tracers)
 
-        wraps, ride = {"x": (-length, 3 * length)}, Ride("shape", length / 2)
-        riders: dict[str, Any] = {
-            "x": x,
-            "height": height,
-            "tilt": tilt,
-            "color": coarse(colours, 6),
-        }
+        wraps, ride = {"x": tracers.wrap}, Ride("shape", length / 2)
+        riders = tracers.packed | columns | {"height": height, "tilt": tilt}
         motion = {
             "ground": moving({"x": corners[None], **own}, ride=ride._replace(floor=y_axis.low)),
             "surface": moving({"x": corners[None], **own}, ride=ride),
-            "particles": moving(riders, wraps, ride),
-            "tracer": moving({"x": x[:, tracer], **own}, wraps, ride),
+            "particles": moving(riders, wraps, ride, looks=looks),
+            "tracer": moving(riders, wraps, ride, points=tracers.ringed.indices(tracers.count)),
         }
-        if parts := by_mass(p, shown):
-            del motion["particles"]
-            for name, part in parts.items():
-                motion[name] = moving({"x": x[:, part], **own}, wraps, ride)
-            legend = mass_keys(p)
         sources: dict[str, Any] = {"shape": {"x": corners, "y": teeth}}
         if model.drive or (editing and p["force"]):
             sources["resting"] = sources["shape"]
@@ -114,18 +103,20 @@ class Track:
             legend.append(Key("feeding patch", [palette.GREEN], "dot"))
 
         def tables() -> list[Table]:
-            folded = (x[-1] + length) % (3 * length) - length
+            folded = (tracers.drawn_x[-1] + length) % (3 * length) - length
             y = height[-1] * np.interp(folded, corners, teeth) - tilt[-1] * (folded - ride.pivot)
             surface = own["height"][-1] * teeth - tilt[-1] * (corners - ride.pivot)
-            carried = {name: shown[name] for name in ("v", "e", "z", "species") if name in shown}
+            shown, names = tracers.columns, ("v", "e", "z", "species")
+            carried = {name: shown[name][-1] for name in names if name in shown}
+            places = {"x": tracers.x[-1], "drawn_x": folded, "potential": y}
             return [
-                Table("particles", {"x": x[-1], "potential": y, **carried}),
+                Table("particles", places | carried),
                 Table("track", {"x": corners, "potential": surface}),
             ]
 
-        x_axis = Axis(f"position x ({count} shown; wraps round)", -length, 2 * length)
+        x_axis = Axis(f"position x ({tracers.count} shown; wraps round)", -length, 2 * length)
         title = "Particles on the track"
-        plot = Plot("track", title, x_axis, y_axis, sources, tables, legend, scale, motion=motion)
+        plot = Plot("track", title, x_axis, y_axis, sources, tables, legend, motion=motion)
         plot.extra["editing"] = bool(editing)
         if editing:
             plot.title, plot.legend = "Shape the track", [_HINT]
@@ -151,17 +142,36 @@ class Track:
         self._y_axis = self._heights.fit("potential", low - reach, high + reach)
         return self._y_axis
 
-    def _colouring(
-        self, p: Values, glimpses: Sequence[Glimpse]
-    ) -> tuple[NDArray[np.float64], tuple[float, float], list[Key]]:
-        """The particles' values on a colour scale, that scale, and its legend."""
-        if "e" in glimpses[-1].columns:
-            e = stacked(glimpses, "e")
-            most = e.shape[1] * 19 // 20
-            top = self._energies.fit("", 0, float(np.partition(e[-1], most)[most])).high
-            key = Key("depot energy", _COLOURS[::5], "scale", ("0", f"{top:.3g}"))
-            return np.minimum(e, top), (0.0, top), [key]
-        if "z" in glimpses[-1].columns and p.get("drive") in ("random", "ou", "dichotomous"):
-            key = Key("own drive z", _COLOURS[::5], "scale", ("−", "+"))
-            return stacked(glimpses, "z"), (-1.5, 1.5), [key]
-        return np.zeros((1, 1)), (-1.0, 3.0), []
+    def _looks(
+        self, now: Snapshot, tracers: Tracers
+    ) -> tuple[dict[str, Any], dict[str, Any], list[Key]]:
+        """The columns and the looks that show what each particle carries, and their legend."""
+        p, carried = now.parameters, tracers.columns
+        columns: dict[str, Any] = {}
+        looks: dict[str, Any] = {"color": tracers.colours or palette.BLUE, "marker": "circle"}
+        legend = []
+        if "v" in carried:
+            looks["marker"] = Sides("v", "triangle", "circle", "triangle", tracers.at_rest)
+            looks["angle"] = Sides("v", math.pi / 2, 0, -math.pi / 2)
+            legend += mass_keys(p) or _HEADINGS
+        elif (own := MODELS[now.model].own_drive(p, carried)) is not None:
+            columns["own"] = coarse(np.sign(own), 1)
+            looks["color"] = Sides("own", palette.BLUE, palette.GREY, palette.ORANGE)
+            legend += [
+                Key("driven left", [palette.BLUE], "dot"),
+                Key("driven right", [palette.ORANGE], "dot"),
+            ]
+        elif tracers.height.shape[1] > 1:
+            columns["felt"] = tracers.height - 0.5
+            looks["color"] = Sides("felt", palette.PINK, palette.GREY, palette.BLUE)
+            legend += [
+                Key("its track is on", [palette.BLUE], "dot"),
+                Key("its track is off", [palette.PINK], "dot"),
+            ]
+        if (e := carried.get("e")) is None:
+            return columns, looks | {"size": _PLAIN_SIZE + 3 * ("v" in carried)}, legend
+        most = e.size * 19 // 20
+        self.fullest = self._energies.fit("", 0, float(np.partition(e.ravel(), most)[most])).high
+        sizes = np.interp(e, (0, self.fullest), _SIZES)
+        columns["size"] = coarse(sizes, 3)
+        return columns, looks, [*legend, Key("larger: fuller depot", [palette.GREY], "note")]

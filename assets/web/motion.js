@@ -3,7 +3,8 @@
 
 const fold = (value, [low, width]) => value - Math.floor((value - low) / width) * width
 
-function pointCount({columns}) {
+function pointCount({columns, points}) {
+  if (points) return Math.ceil((points[1] - points[0]) / points[2])
   return Math.max(...Object.values(columns).map(({shape}) => shape[1]))
 }
 
@@ -13,13 +14,14 @@ function between({times, layer}, time) {
   const next = Math.min(row + 1, times.length - 1)
   const share = next > row && layer.smooth ? Math.max((time - times[row]) / (times[next] - times[row]), 0) : 0
   const count = pointCount(layer)
+  const [first, , step] = layer.points ?? [0, count, 1]
   const now = {}
   for (const [name, values] of Object.entries(layer.columns)) {
     const [rows, width] = values.shape
     const [from, to] = rows > 1 ? [row * width, next * width] : [0, 0]
     const column = (now[name] = new Float64Array(count))
     for (let point = 0; point < count; point++) {
-      const at = width > 1 ? point : 0
+      const at = width > 1 ? first + point * step : 0
       column[point] = values[from + at] + share * (values[to + at] - values[from + at])
     }
   }
@@ -46,6 +48,13 @@ function placed(clip, time, {wraps, ride}, sources) {
   return now
 }
 
+// A look is one for all points, or goes by the sign of a column.
+function lookOf(look, now) {
+  if (!Array.isArray(look)) return new Array(now.x.length).fill(look)
+  const [column, below, within, above, margin] = look
+  return Array.from(now[column], (value) => (value < -margin ? below : value > margin ? above : within))
+}
+
 // One line through each point's places, parted by NaN between points and at a wrap.
 function joined(places, wraps) {
   const [x, y] = [[], []]
@@ -64,19 +73,25 @@ function joined(places, wraps) {
 // The columns of a layer, and of its trails, by the names of their sources.
 export function layerAt(name, clips, time, sources) {
   const newest = clips.at(-1).layer
-  const alike = ({layer}) => layer && pointCount(layer) === pointCount(newest) && JSON.stringify(layer.wraps) === JSON.stringify(newest.wraps)
+  const kind = (layer) => JSON.stringify([pointCount(layer), layer.wraps, Object.keys(layer.columns).sort()])
+  const newestKind = kind(newest)
+  const alike = ({layer}) => layer && kind(layer) === newestKind
+  const since = time - (newest.trails?.[0] ?? 0)
+  clips = clips.filter(({times}, index) => times.at(-1) >= since || index === clips.length - 1)
   clips = clips.slice(clips.findLastIndex((clip) => !alike(clip)) + 1)
   const at = (when) => placed(clips.find(({times}) => times.at(-1) >= when) ?? clips.at(-1), when, newest, sources)
 
   const now = at(time)
   const floor = newest.ride?.[2] ?? null
   if (floor !== null) return {[name]: {x: [...now.x, now.x.at(-1), now.x[0]], y: [...now.y, floor, floor]}}
+  for (const [column, look] of Object.entries(newest.looks)) now[column] = lookOf(look, now)
   const found = {[name]: now}
   if (newest.trails && newest.smooth) {
-    const [span, layers] = newest.trails
+    const [span, layers, chord] = newest.trails
     const known = clips.flatMap(({times}, index) => times.slice(index ? 1 : 0))
+    const first = known[Math.max(known.findLastIndex((when, at) => known[at - 1] < time && when - known[at - 1] > (chord ?? Infinity)), 0)]
     layers.forEach((source, piece) => {
-      const [to, from] = [piece, piece + 1].map((end) => Math.max(time - (span * end) / layers.length, known[0]))
+      const [to, from] = [piece, piece + 1].map((end) => Math.max(time - (span * end) / layers.length, first))
       if (from < to) found[source] = joined([from, ...known.filter((when) => when > from && when < to), to].map(at), newest.wraps)
     })
   }

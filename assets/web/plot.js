@@ -1,10 +1,11 @@
 // One place on the page: a Bokeh plot built from a blueprint, and then fed columns.
 
+import {outlined} from "./bands.js"
 import {Handles} from "./handles.js"
 import {makeLean, skipStyleLookups} from "./lean.js"
 import {fetchBlueprint} from "./loading.js"
 import {project} from "./solid.js"
-import {restyle} from "./style.js"
+import {inked, restyle} from "./style.js"
 import {nextTurn} from "./turns.js"
 
 skipStyleLookups()
@@ -27,7 +28,7 @@ function legendEntry([label, colours, shape, [low, high]]) {
     swatch.style.background = `linear-gradient(to right, ${colours.join(",")})`
     entry.append(`${label}: ${low}`, swatch, high)
   } else {
-    swatch.style.color = colours[0]
+    swatch.style.color = inked(colours[0], "var(--ink)")
     entry.append(swatch, label)
   }
   return entry
@@ -52,6 +53,7 @@ export class Plot {
   #fitting = false
   #work = Promise.resolve()
   #handles
+  #weight = 1 // of lines and markers
 
   // `send` takes the name of a gesture, and its values.
   constructor(element, send) {
@@ -85,7 +87,10 @@ export class Plot {
   }
 
   restyle() {
-    if (this.view) restyle(this.view.model, Boolean(this.content?.extra.solid))
+    if (!this.view) return
+    this.#weight = restyle(this.view.model, Boolean(this.content?.extra.solid))
+    this.#drawn = {blueprint: this.#drawn.blueprint, quantities: this.#drawn.quantities}
+    if (this.content) this.draw()
   }
 
   unzoom() {
@@ -109,7 +114,7 @@ export class Plot {
     this.scales = figure.renderers.map(({glyph}) => glyph?.fill_color?.transform).filter(Boolean)
     this.#drawn = {blueprint: name}
     this.#setZoomed(false)
-    restyle(figure, bare)
+    this.#weight = restyle(figure, bare)
 
     // On a touch screen a drag must scroll the page, and on a solid it turns the view.
     const steers = !bare && !matchMedia("(pointer: coarse)").matches
@@ -176,6 +181,8 @@ export class Plot {
   }
 
   #fill(source, columns) {
+    if (columns.grid) columns = outlined(columns)
+    if (columns.size) columns = {...columns, size: columns.size.map((size) => size * this.#weight)}
     const data = {}
     const length = Object.values(columns)[0]?.length ?? 0
     for (const name of Object.keys(source.data)) data[name] = columns[name] ?? new Array(length).fill(0)

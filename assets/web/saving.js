@@ -1,6 +1,6 @@
 // Files out of the page, and into it.
 
-import {pageStyle} from "./style.js"
+import {inked, pageStyle} from "./style.js"
 
 export function download(name, blob) {
   const link = Object.assign(document.createElement("a"), {href: URL.createObjectURL(blob), download: name})
@@ -22,12 +22,12 @@ export function paintPlot(pen, plot, {ink, soft, font, size}) {
   pen.font = `${0.8 * size}px ${font}`
   let [x, y] = [12, 2.7 * size]
   for (const [label, colours, shape, [low, high]] of plot.content.legend) {
-    const sign = {line: "—", dashed: "- -", dotted: "···", dot: "●", ring: "○", scale: "▮"}[shape] ?? ""
+    const sign = {line: "—", dashed: "- -", dotted: "···", dot: "●", ring: "○", left: "◀", right: "▶", scale: "▮"}[shape] ?? ""
     const words = [...colours.map((colour) => [sign, colour]), [` ${shape === "scale" ? high : label}    `, soft]]
     if (shape === "scale") words.unshift([`${label}: ${low} `, soft])
     if (x > 12 && x + pen.measureText(words.map(([text]) => text).join("").trim()).width > whole.width) [x, y] = [12, y + 1.1 * size]
     for (const [text, colour] of words) {
-      pen.fillStyle = colour
+      pen.fillStyle = inked(colour, ink)
       pen.fillText(text, x, y)
       x += pen.measureText(text).width
     }

@@ -1,5 +1,8 @@
 // Gives a Bokeh plot the page's theme and size of type.
 
+const INK = "#7f7f80" // as in app/palette.py
+export const inked = (colour, ink) => (colour === INK ? ink : colour)
+
 const original = new WeakMap()
 
 export function pageStyle() {
@@ -12,6 +15,7 @@ export function pageStyle() {
   }
 }
 
+// Gives the factor by which lines and markers grow.
 export function restyle(figure, bare) {
   const {ink, soft, rule, card, font, size, weight} = pageStyle()
   const small = `${Math.round(0.8 * size)}px`
@@ -30,14 +34,15 @@ export function restyle(figure, bare) {
       axis_label_text_font_style: "normal",
     })
   }
-  for (const {glyph} of figure.renderers) {
+  for (const {glyph, level} of figure.renderers) {
     if (!glyph) continue
-    if (!original.has(glyph)) original.set(glyph, {line_width: glyph.line_width?.value, size: glyph.size?.value})
-    for (const [name, value] of Object.entries(original.get(glyph))) {
-      if (value) glyph[name] = {value: value * weight}
+    if (!original.has(glyph)) original.set(glyph, ["line_width", "size", "line_color", "fill_color"].map((name) => [name, glyph[name]?.value]))
+    for (const [name, value] of original.get(glyph)) {
+      if (value) glyph[name] = {value: name.endsWith("color") ? inked(value, ink) : value * weight}
     }
     if ("text_color" in glyph) {
-      glyph.setv({text_color: ink, text_font: {value: font}, text_font_size: {value: small}, background_fill_color: card, background_fill_alpha: 0.75})
+      glyph.setv({text_color: ink, text_font: {value: font}, text_font_size: {value: small}, background_fill_color: level === "overlay" ? card : null, background_fill_alpha: 0.75})
     }
   }
+  return weight
 }

@@ -55,5 +55,6 @@ MODEL = Model(
         channels=2,
         noises=lambda _: 2,
     ),
+    own_drive=lambda p, columns: p["amplitude"] * columns["z"],
     density=_density,
 )

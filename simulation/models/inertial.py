@@ -129,5 +129,6 @@ MODEL = Model(
         period=lambda p: p["period"] if _is_periodic(p) and p["amplitude"] else 0.0,
         landscape=lambda p, drive, _: (1.0, p["force"] + drive),
     ),
+    own_drive=lambda p, columns: None if _is_periodic(p) else p["amplitude"] * columns["z"],
     density=_density,
 )

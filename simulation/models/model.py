@@ -133,6 +133,8 @@ class Model:
     state: State = State()
     stepping: Stepping
     drive: Drive | None = None
+    #: (p, columns) -> the force of each particle's own drive, for drawing; None if it has none.
+    own_drive: Callable[[Values, Columns], Any] = lambda *_: None
     depot: Depot | None = None
     source: Source | None = None
     plane: Plane | None = None

@@ -1,0 +1,60 @@
+"""A density as nested bands. A small grid travels, and `assets/web/bands.js` outlines them."""
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .plot import Axis, Columns
+
+_LOWEST = 0.4  # the density at the edge of the first band, where 1 would fill the plot evenly
+_RATIO = 3  # of the densities at two neighbouring edges
+_STEPS = 4  # of the grid's values, from edge to edge
+_BANDS = 4
+_ALPHA = 0.19  # of each band; they lie on one another
+
+
+class Paint(NamedTuple):
+    """The bands' colour between two heights."""
+
+    colour: str
+    low: float
+    high: float
+
+
+def shades(colour: str) -> list[str]:
+    """How the bands look, for a legend."""
+    return [f"{colour}{round(255 * (1 - (1 - _ALPHA) ** (n + 1))):02x}" for n in range(_BANDS)]
+
+
+@functools.cache
+def _blur(cells: int, wraps: bool) -> NDArray[np.float32]:
+    """From counts in cells to those at their edges, as a weighted mean of the nearest four."""
+    matrix, edges = np.zeros((cells + 1, cells), np.float32), np.arange(cells + 1)
+    for offset, weight in ((-2, 1 / 8), (-1, 3 / 8), (0, 3 / 8), (1, 1 / 8)):
+        near = (edges + offset) % cells if wraps else (edges + offset).clip(0, cells - 1)
+        matrix[edges, near] += weight
+    return matrix
+
+
+def bands(
+    counts: NDArray[Any],
+    total: int,
+    axes: tuple[Axis, Axis],
+    wraps: tuple[bool, bool],
+    paints: Sequence[Paint],
+) -> Columns:
+    """A `bands` layer, from the counts of `total` particles in rows of cells that fill the axes."""
+    rows, columns = counts.shape
+    smooth = _blur(rows, wraps[1]) @ counts.astype(np.float32) @ _blur(columns, wraps[0]).T
+    dense = np.maximum(smooth * (counts.size / total / _LOWEST), 1 / _RATIO)
+    grid = np.minimum(np.log(dense) * (_STEPS / math.log(_RATIO)), _STEPS * _BANDS) + _STEPS + 0.01
+    return {
+        "grid": grid.astype(np.uint8),
+        "box": (*axes[0][1:], *axes[1][1:]),
+        "edges": tuple(_STEPS * (band + 1) - 0.5 for band in range(_BANDS)),
+        "paints": tuple(paint._replace(colour=shades(paint.colour)[0]) for paint in paints),
+    }

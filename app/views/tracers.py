@@ -1,0 +1,54 @@
+"""The tracers on a track, packed once for all the layers that show them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from simulation.engine.live import Snapshot
+from simulation.models import MODELS
+
+from .. import palette
+from .coarse import coarse
+from .masses import MASSES, by_mass
+from .motion import Glimpse, Sides, stacked, unwrapped
+from .plot import Axis
+
+TEETH = 3
+_AT_REST = 0.005  # of the velocity axis
+
+
+class Tracers:
+    """Each array has a row for each glimpse.
+
+    Teeth are all alike, so particles that began spread over one are dealt out over those on show.
+    """
+
+    def __init__(self, now: Snapshot, glimpses: Sequence[Glimpse], v_axis: Axis | None) -> None:
+        p, model = now.parameters, MODELS[now.model]
+        self.times = [one.time for one in glimpses]
+        self.columns = {name: stacked(glimpses, name) for name in glimpses[-1].columns}
+        self.count = self.columns["phase"].shape[1]
+        self.ringed = slice(self.count // 2, self.count // 2 + 1)
+        self.x = p["L"] * (self.columns["periods"] + self.columns["phase"])
+        dealt = (np.arange(self.count) - self.ringed.start + 1) % TEETH - 1
+        self.drawn_x = self.x + p["L"] * glimpses[-1].spread * dealt
+        self.wrap = -p["L"], TEETH * p["L"]
+        landscapes = [model.landscape(p, one.drive, one.columns) for one in glimpses]
+        self.height, self.tilt = (
+            np.array(rows, float).reshape(len(glimpses), -1)
+            for rows in zip(*landscapes, strict=True)
+        )
+        self.own_height = self.height[:, self.ringed] if self.height.shape[1] > 1 else self.height
+
+        #: The columns of a moving layer, and the colours that follow from them.
+        self.packed: dict[str, Any] = {"x": unwrapped(self.drawn_x, *self.wrap)}
+        self.colours: Sides | None = None
+        self.at_rest = _AT_REST * v_axis.high if v_axis else 0.0
+        if v_axis:
+            self.packed["v"] = coarse(self.columns["v"], 8)
+            self.colours = Sides("v", palette.BLUE, palette.GREY, palette.ORANGE, self.at_rest)
+        if by_mass(p, glimpses[-1].columns):
+            first, second = MASSES.values()
+            self.packed["species"] = self.columns["species"][:1]
+            self.colours = Sides("species", first, first, second, 0.5)

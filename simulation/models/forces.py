@@ -1,0 +1,26 @@
+"""The forces on particles along a track, each by itself. White noise has no value to give."""
+
+from typing import Any
+
+from ..language.parameters import Values
+from ..tracks import track_of
+from .model import Columns, Model
+
+
+def forces(model: Model, p: Values, columns: Columns, height: Any, tilt: Any) -> dict[str, Any]:
+    """Those of `motor`, `drive`, `slope` and `friction` that the model has.
+
+    `height` and `tilt` are its landscape, so `slope` includes a force that tilts the whole track.
+    The equations of a model file are not taken apart, and give none.
+    """
+    if model.source:
+        return {}
+    found = {}
+    if model.depot:
+        found["motor"] = model.depot.equivalent(p)["eta"] * p["d2"] * columns["e"] * columns["v"]
+    if (own := model.own_drive(p, columns)) is not None:
+        found["drive"] = own
+    found["slope"] = tilt - height * track_of(p).slope(p["L"] * columns["phase"])
+    if "v" in columns:
+        found["friction"] = -p["gamma0"] * columns["v"]
+    return found
