@@ -137,7 +137,8 @@ class Phase:
             }
         x, v = _in_period(shown["phase"], p), shown["v"]
         plot = Plot("phase", title, x_axis, v_axis, {"well": _wells(p)}, list)
-        if parts := by_mass(p, shown) or (now.strobe and {"first_mass": slice(None)}):
+        whole: dict[str, Any] = {"first_mass": slice(None)} if now.strobe else {}
+        if parts := by_mass(p, shown) or whole:
             for name, part in parts.items():
                 plot.sources[name] = {"x": coarse(x[part], 10), "y": coarse(v[part], 10)}
             alone = [Key("as each cycle begins", [palette.BLUE], "dot")]
@@ -180,7 +181,7 @@ class Phase:
             return
         cells = bin_index(v, plot.y, _ROWS) * _COLUMNS + bin_index(x, plot.x, _COLUMNS)
         counts = np.bincount(cells, minlength=_ROWS * _COLUMNS).reshape(_ROWS, _COLUMNS)
-        self._thin = np.count_nonzero(counts) < counts.size * (_THICK if self._thin else _THIN)
+        self._thin = int(np.count_nonzero(counts)) < counts.size * (_THICK if self._thin else _THIN)
         if not self._thin:
             paints = Paint(palette.BLUE, plot.y.low, 0), Paint(palette.ORANGE, 0, plot.y.high)
             plot.sources["density"] = bands(counts, len(x), (plot.x, plot.y), (True, False), paints)

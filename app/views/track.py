@@ -148,7 +148,8 @@ class Track:
         """The columns and the looks that show what each particle carries, and their legend."""
         p, carried = now.parameters, tracers.columns
         columns: dict[str, Any] = {}
-        looks: dict[str, Any] = {"color": tracers.colours or palette.BLUE, "marker": "circle"}
+        looks: dict[str, Any] = {"marker": "circle", "angle": 0}
+        looks["color"] = tracers.colours or palette.BLUE
         legend = []
         if "v" in carried:
             looks["marker"] = Sides("v", "triangle", "circle", "triangle", tracers.at_rest)

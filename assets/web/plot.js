@@ -21,6 +21,8 @@ function same(a, b) {
   return true
 }
 
+const ARROWHEADS = {left: "polygon(0 50%, 100% 0, 100% 100%)", right: "polygon(100% 50%, 0 0, 0 100%)"}
+
 function legendEntry([label, colours, shape, [low, high]]) {
   const entry = document.createElement("span")
   const swatch = Object.assign(document.createElement("i"), {className: shape})
@@ -29,6 +31,7 @@ function legendEntry([label, colours, shape, [low, high]]) {
     entry.append(`${label}: ${low}`, swatch, high)
   } else {
     swatch.style.color = inked(colours[0], "var(--ink)")
+    if (shape in ARROWHEADS) Object.assign(swatch.style, {width: "0.9em", height: "0.9em", marginLeft: 0, background: "currentColor", clipPath: ARROWHEADS[shape]})
     entry.append(swatch, label)
   }
   return entry

@@ -17,7 +17,9 @@ def forces(model: Model, p: Values, columns: Columns, height: Any, tilt: Any) ->
         return {}
     found = {}
     if model.depot:
-        found["motor"] = model.depot.equivalent(p)["eta"] * p["d2"] * columns["e"] * columns["v"]
+        depot, v = model.depot.equivalent(p), columns["v"]
+        e = columns.get("e", depot["q0"] / (depot["c"] + depot["d2"] * v * v + 1e-300))
+        found["motor"] = depot["eta"] * depot["d2"] * e * v
     if (own := model.own_drive(p, columns)) is not None:
         found["drive"] = own
     found["slope"] = tilt - height * track_of(p).slope(p["L"] * columns["phase"])
