@@ -125,7 +125,8 @@ class Experiment:
             return
         for name, words in differences(self._marked, before).items():
             at, now = self.ensemble.changed_at, time.perf_counter()
-            if name == self._marked_name and now - self._marked_at < gesture:
+            unfelt = bool(self.marks) and self.marks[-1][1] == at  # changed again while paused
+            if name == self._marked_name and (unfelt or now - self._marked_at < gesture):
                 at = self.marks.pop()[1]
             self.marks.append((words, at))
             self._marked_name, self._marked_at = name, now
