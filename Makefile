@@ -12,13 +12,13 @@ install = $(BIN)/python -m pip install --quiet --constraint constraints.txt uv \
 # Bytecode is written on first import, for the few modules that are used.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint bench browser kernels constraints
+.PHONY: run test lint bench packages browser kernels bytecode constraints
 
 run: $(VENV)/has-app
 	$(BIN)/ratchet-lab $(ARGS)
 
-test: $(VENV)/has-test
-	@$(MAKE) --no-print-directory --jobs 3 lint browser kernels
+test:
+	@$(MAKE) --no-print-directory --jobs 4 packages lint kernels bytecode browser
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 lint: $(VENV)/has-test
@@ -28,13 +28,20 @@ lint: $(VENV)/has-test
 
 # Compiled once here, rather than by every test process at the same time.
 kernels: $(VENV)/has-test
-	$(BIN)/python -c 'from simulation import *; [Ensemble(s).advance(1) for s in presets().values()]'
+	$(BIN)/python -m tests.kernels
+
+bytecode: $(VENV)/has-test
+	$(BIN)/python -c 'import app.server.launch, app.video.painter, distributed, scipy.stats'
 
 BENCHMARKS ?= kernel written precision page network classroom soak
 bench: $(VENV)/has-bench browser
 	for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name || exit; done
 
-browser: $(VENV)/has-test
+# The system's packages need no Python, so they are installed while the environment is.
+packages:
+	sh tests/install-tools.sh
+
+browser: packages $(VENV)/has-test
 	sh tests/install-tools.sh $(BIN)/python
 
 # Pins the newest versions that pyproject.toml allows, for every Python and system.

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the two programs that the tests drive, Chromium and nginx, where they are missing.
-# Usage: install-tools.sh PYTHON, a Python that has Playwright.
+# Usage: install-tools.sh [PYTHON]. With a Python that has Playwright, that can stand in for apt.
 set -eu
 PATH="$PATH:/usr/sbin"
 
@@ -22,5 +22,6 @@ if [ -n "$missing" ] && has apt-get; then
     $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends $missing >/dev/null
 fi
 
+[ $# -gt 0 ] || exit 0
 has "${CHROMIUM:-chromium}" || "$1" -m playwright install --with-deps chromium
 has nginx || { echo "The tests need nginx. Install it, as with: brew install nginx" >&2; exit 1; }

@@ -47,7 +47,7 @@ async def _serve(port: int, options: argparse.Namespace) -> None:
             f"--prefix {quoted(options.prefix)} is not a plain path. "
             "Allowed: letters, digits, - and /."
         )
-    address = "0.0.0.0" if options.lan else options.listen
+    address = options.listen
     hub = Hub(vars(options))
     application: BokehApplication = Application(FunctionHandler(partial(fill_document, hub)))
     try:
@@ -69,8 +69,10 @@ async def _serve(port: int, options: argparse.Namespace) -> None:
     host = "localhost" if address in ("127.0.0.1", "0.0.0.0", "::") else address
     url = f"http://{f'[{host}]' if ':' in host else host}:{server.port}{prefix}/"
     print(f"Ratchet Lab is at {url} (Ctrl-C stops it)", flush=True)
-    if options.lan:
-        others = _network_addresses()
+    if options.lan and options.container:  # whose own addresses nobody else can reach
+        print("Give out the host's address, with the port that Docker publishes.", flush=True)
+    elif options.lan:
+        others = [ip for ip in _network_addresses() if address in (ip, "0.0.0.0", "::")]
         hub.lab.shared_host = others[0] if others else ""
         for other in others:
             print(f"Give out this address: http://{other}:{server.port}{prefix}/", flush=True)

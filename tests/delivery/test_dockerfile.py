@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.delivery.libraries import lend_libraries
 from tests.support import ROOT, eventually, free_port, health, process
 
 TEXT = (ROOT / "Dockerfile").read_text(encoding="utf-8").replace("\\\n", "")
@@ -57,18 +58,22 @@ def build(image, port):
         elif word == "RUN":
             # pip needs this machine's settings to find packages. Bytecode would only cost time.
             building = os.environ | {"PATH": variables["PATH"], "PIP_COMPILE": "0"}
-            subprocess.run(rest, shell=True, cwd=folder, env=building, check=True, umask=0o022)
+            for step in rest.split("&&"):
+                subprocess.run(step, shell=True, cwd=folder, env=building, check=True, umask=0o022)
+                if " venv " in step:
+                    lend_libraries(Path(step.split()[-1]))
         elif word == "ENV":
             name, value = rest.split("=")
             variables[name] = value.replace("$PATH", variables["PATH"])
         else:
             left[word] = rest
-    subprocess.run(["chmod", "-R", "a-w", image / "opt"], check=True)
+    own = ["(", "-type", "d", "-o", "-type", "f", "-links", "1", ")"]  # not the files that are lent
+    subprocess.run(["find", image / "opt", *own, "-exec", "chmod", "a-w", "{}", "+"], check=True)
     return left, {"cwd": folder, "env": variables, **NOT_ROOT}
 
 
 def test_the_image_serves_read_only_as_another_user(image, visit):
-    left, place = build(image, port := free_port())
+    left, place = build(image, free_port())
     assert left.keys() == {"FROM", "USER", "EXPOSE", "HEALTHCHECK", "ENTRYPOINT"}
     assert re.fullmatch(r"python:3\.\d+\.\d+-slim-\w+", left["FROM"])
     assert left["USER"] == "10001"
@@ -79,12 +84,21 @@ def test_the_image_serves_read_only_as_another_user(image, visit):
         return subprocess.run(check, capture_output=True, **place).returncode == 0
 
     assert not healthy()
-    with process(json.loads(left["ENTRYPOINT"]), stderr=subprocess.PIPE, **place) as server:
-        eventually(lambda: server.poll() is not None or health(f"http://localhost:{port}/"))
+    other = free_port()
+    added, url = (
+        ["--lan", "--prefix", "/ratchet", "--port", other],
+        f"http://localhost:{other}/ratchet/",
+    )
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with process([*json.loads(left["ENTRYPOINT"]), *added], **pipes, **place) as server:
+        eventually(lambda: server.poll() is not None or health(url))
         assert healthy()
-        lab = visit("", f"http://localhost:{port}/")
+        lab = visit("", url)
         lab.type("d2", "5")
         lab.wait("parameters.d2 == 5")
         lab.page.close()
         server.terminate()
-        assert (server.communicate(timeout=60)[1], server.returncode) == (b"", 0)
+        printed, errors = server.communicate(timeout=60)
+        assert (errors, server.returncode) == (b"", 0)
+    assert b"Give out this address" not in printed  # the container's own would be of no use
+    assert not healthy()

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.delivery.libraries import lend_libraries
 from tests.support import ROOT, fetch, served
 
 UV = [sys.executable, "-m", "uv", "--quiet"]
@@ -60,6 +61,8 @@ def git_url(source):
 def test_it_installs_whole_and_serves_beside_someones_own_app(package, source, tmp_path, visit):
     home, python = tmp_path / "venv", sys.executable if package is wheel else other_python()
     subprocess.run([*UV, "venv", "--python", python, home], check=True)
+    if package is wheel:  # the other fetches all that it needs
+        lend_libraries(home)
     install = [*UV, "pip", "install", "--python", home, "--constraint", ROOT / "constraints.txt"]
     subprocess.run([*install, package(source)], cwd=tmp_path, check=True)
     shutil.rmtree(source)
