@@ -1,6 +1,7 @@
 """Timing side by side, and printing against the targets."""
 
 import statistics
+import sys
 import time
 from collections.abc import Callable, Mapping
 
@@ -29,3 +30,11 @@ def show(
     if at_most is not None:
         verdict = f"{'ok' if value <= at_most else 'MISSED'}: at most {at_most:g}"
     print(f"{what:66}{value:10.4g}  {verdict}", flush=True)
+
+
+def run_parts(parts: Mapping[str, Callable[[], None]]) -> None:
+    """Run the parts that the command line names, or all of them."""
+    if not set(sys.argv[1:]) <= set(parts):
+        sys.exit(f"Allowed parts: {', '.join(parts)}.")
+    for name in sys.argv[1:] or parts:
+        parts[name]()

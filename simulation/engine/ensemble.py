@@ -289,7 +289,7 @@ class Ensemble:
         arrays = self._state, self._periods, self._generators
         if due := self._steps % CHECK_EVERY + steps >= CHECK_EVERY or not self._steps:
             self._check_sound(steps)
-        self._integrator.advance(arrays, times, self._steps, self.threads)
+        self._integrator.advance(arrays, times, self._steps, self.threads, self.scenario.particles)
         self._steps += steps
         self._noisy |= self._integrator.noises > 0
         if self.scenario.method == "euler" and not (np.abs(self._state) < 1e9).all():

@@ -72,7 +72,10 @@ class Integrator:
         #: The type in which the state must be kept.
         self.precision: Any = np.float32 if _single_will_do(model, p, self.dt) else np.float64
         self._model, self._p = model, p
-        self._quick = bool(method == "default" and shortcut and shortcut.holds(p, self.dt))
+        quick = shortcut.step if shortcut and method != "euler" else ()
+        stages = quick if isinstance(quick, tuple) else (quick,)
+        self._shape = stepping.channels, len(stages)
+        self._quick = bool(stages and shortcut and shortcut.holds(p, self.dt))
         # The names in a model file are the user's, and might clash with the kernel's own.
         named = ["L"] if model.source else [one.name for one in model.parameters if one.is_number]
         numbers = {
@@ -91,8 +94,6 @@ class Integrator:
         with self._building:
             if (model, method) not in _kernels:
                 step = stepping.euler if method == "euler" else stepping.step
-                quick = shortcut.step if shortcut and method != "euler" else ()
-                stages = quick if isinstance(quick, tuple) else (quick,)
                 shape = len(model.fields), stepping.channels
                 _kernels[model, method] = build_kernel(
                     step, stages, list(constants), *shape, stepping.identity
@@ -111,11 +112,10 @@ class Integrator:
         times: NDArray[np.float64],
         steps_before: int,
         threads: int,
-        particles: int = 0,
+        particles: int = BLOCK,
     ) -> None:
         """Take the steps that begin at `times`, on the state, periods and generators in place."""
-        blocks = arrays[0].shape[1] // BLOCK
-        particles = particles or blocks * BLOCK
+        blocks = -(-particles // BLOCK)
         parts = max(1, min(threads, blocks, particles * len(times) // _WORTH_A_THREAD))
         shared = self._constants, times, self.drive(times), self._draws, self._quick, steps_before
         run_together(
@@ -123,7 +123,7 @@ class Integrator:
                 partial(
                     self._kernel,
                     arrays,
-                    make_scratch(arrays[0], self._model.stepping.channels),
+                    make_scratch(arrays[0], *self._shape),
                     *shared,
                     BLOCK * (blocks * part // parts),
                     min(BLOCK * (blocks * (part + 1) // parts), particles),

@@ -147,6 +147,19 @@ for _name, _emitters in {
     _binary([getattr(operator, f"__{i}{_name}__") for i in ("", "i")], _emitters, None)
 for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}.items():
     _binary([getattr(operator, _name)], {FLOATS: _comparison(_symbol)}, MASK)
+
+
+def above(left: Any, right: Any) -> Mask:
+    """`left > right`, unless both are negative. It compares bits, which spares the multipliers."""
+    raise TypeError("Vector functions can be called from compiled code only.")
+
+
+def _compare_bits(builder: Any, left: Any, right: Any) -> Any:
+    whole = ir.VectorType(ir.IntType(32 if left.type == _LLVM[FLOATS] else 64), WIDTH)
+    return builder.icmp_signed(">", builder.bitcast(left, whole), builder.bitcast(right, whole))
+
+
+_binary([above], {FLOATS: _compare_bits}, MASK)
 _binary([min], {FLOATS: _choice("<")}, None)
 _binary([max], {FLOATS: _choice(">")}, None)
 

@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from .compiling import compiled, fingerprint, inline
 from .lanes import WIDTH, Floats, lane_bits, where
-from .memory import copy_column, load, load_rows, store, store_rows, take_bits
+from .memory import copy_column, load, load_rows, rows_from, store, store_rows, take_bits
 from .motion import Constants, Position
 from .noise import fill_noise
 from .pipeline import Lean
 
 BLOCK = 512  # particles that stay in the first-level cache for all the steps of one call
+_COLUMNS = BLOCK + 32  # rows a power of two apart would crowd each other out of the cache
 _FLUSH_EVERY = 32
 _NEGLIGIBLE = 1e-15
 
@@ -32,13 +33,11 @@ class Forcing(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """`count` particles from column `start`. Row 0 of `state` is the phase."""
+    """Up to a block of particles, in a thread's own memory. Row 0 of `state` is the phase."""
 
     state: NDArray[Any]
     periods: NDArray[np.int32]
-    start: int
-    noise: NDArray[np.float32]  # from column 0
-    count: int
+    noise: NDArray[np.float32]
 
 
 def aligned_zeros(rows: int, columns: int, dtype: Any) -> NDArray[Any]:
@@ -48,17 +47,14 @@ def aligned_zeros(rows: int, columns: int, dtype: Any) -> NDArray[Any]:
     return flat[skip : skip + rows * columns].reshape(rows, columns)
 
 
-def make_scratch(state: NDArray[Any], channels: int) -> tuple[NDArray[Any], ...]:
-    """One thread's working memory, in the order in which `_advance` names it."""
-    columns = BLOCK + 32  # rows a power of two apart would crowd each other out of the cache
+def make_scratch(state: NDArray[Any], channels: int, stages: int) -> tuple[NDArray[Any], ...]:
+    """One thread's working memory: three states, two of periods and noise, doubts and lanes."""
     return (
-        aligned_zeros(channels, columns, np.float32),
-        aligned_zeros(len(state), columns, state.dtype),
-        np.zeros(BLOCK // 8, np.uint8).view(f"u{WIDTH // 8}"),
+        aligned_zeros(3 * len(state), _COLUMNS, state.dtype),
+        aligned_zeros(2, _COLUMNS, np.int32),
+        aligned_zeros(2 * channels, _COLUMNS, np.float32),
+        np.zeros(stages * BLOCK // 8, np.uint8).view(f"u{WIDTH // 8}"),
         np.zeros(BLOCK, np.intp),
-        aligned_zeros(len(state), columns, state.dtype),
-        aligned_zeros(1, columns, np.int32),
-        aligned_zeros(channels, columns, np.float32),
     )
 
 
@@ -69,8 +65,7 @@ _Constants: Any = None
 _ROWS: tuple[int, ...] = ()
 _FIELD_ROWS: tuple[int, ...] = ()
 _NOISE_ROWS: tuple[int, ...] = ()
-_HAS_QUICK = False
-_IS_FIRST = False
+_STAGES = _STAGE = 0  # of the quick step: how many it has, and which this is
 
 
 @inline
@@ -78,39 +73,37 @@ def _next_pass(*_: Any) -> None:
     """Nothing follows the last stage of a quick step."""
 
 
-def _full_pass(p: Constants, drive: float, time: float, batch: Batch) -> None:
-    state, periods, start, noise, count = batch
+def _full_pass(p: Constants, drive: float, time: float, batch: Batch, count: int) -> None:
+    state, periods, noise = batch
     lane = 0
     while lane < count:
-        at = start + lane
         forcing = Forcing(drive, time, load_rows(noise, _NOISE_ROWS, lane))
-        x = Position(load(state, 0, at), load(periods, 0, at))
-        after = _step(p, forcing, x, *load_rows(state, _FIELD_ROWS, at))
-        store(state, 0, at, after[0].phase)
-        store(periods, 0, at, after[0].periods)
-        store_rows(state, _FIELD_ROWS, at, after[1:])
+        x = Position(load(state, 0, lane), load(periods, 0, lane))
+        after = _step(p, forcing, x, *load_rows(state, _FIELD_ROWS, lane))
+        store(state, 0, lane, after[0].phase)
+        store_rows(state, _FIELD_ROWS, lane, after[1:])
+        store(periods, 0, lane, after[0].periods)
         lane += WIDTH
 
 
 def _quick_pass(
-    p: Constants, drive: float, time: float, batch: Batch, kept: NDArray[Any], doubts: NDArray[Any]
+    p: Constants, drive: float, time: float, batch: Batch, count: int, kept: Any, doubts: Any
 ) -> None:
     """One stage of the quick step, then the rest. Note for whom they fail, and keep the start."""
-    state, periods, start, noise, count = batch
-    lane = 0
+    state, periods, noise = batch
+    lane, vector = 0, np.uint64(_STAGE * BLOCK // WIDTH)
     while lane < count:
-        at = start + lane
         forcing = Forcing(drive, time, load_rows(noise, _NOISE_ROWS, lane))
-        before = load_rows(state, _ROWS, at)
-        if _IS_FIRST:
-            store_rows(kept, _ROWS, lane, before)
-        x = Position(before[0], load(periods, 0, at))
+        before = load_rows(state, _ROWS, lane)
+        x = Position(before[0], load(periods, 0, lane))
         doubt, after = _quick_step(p, forcing, x, *before[1:])
-        doubts[np.uint64(lane) // np.uint64(WIDTH)] |= lane_bits(doubt)
-        store(state, 0, at, after[0].phase)
-        store_rows(state, _FIELD_ROWS, at, after[1:])
-        lane += WIDTH
-    _next_pass(p, drive, time, batch, kept, doubts)
+        store(state, 0, lane, after[0].phase)
+        store_rows(state, _FIELD_ROWS, lane, after[1:])
+        if _STAGE == 0:
+            store_rows(kept, _ROWS, lane, before)
+        doubts[vector] = lane_bits(doubt)
+        lane, vector = lane + WIDTH, vector + np.uint64(1)
+    _next_pass(p, drive, time, batch, count, kept, doubts)
 
 
 def _advance(
@@ -132,54 +125,77 @@ def _advance(
     """
     p = _Constants(*constants)
     straight, curved = _Constants(0.0, *constants[1:]), _Constants(1.0, *constants[1:])
-    state, periods, generators = arrays
-    noise, kept, doubts, lanes, spare, spare_periods, spare_noise = scratch
+    rows, channels = len(_ROWS), len(_NOISE_ROWS)
+    block, spare = _batch(scratch, 0, rows, channels), _batch(scratch, 1, rows, channels)
+    kept, doubts, lanes = rows_from(scratch[0], 2 * rows, _COLUMNS), scratch[3], scratch[4]
+    quick &= _STAGES > 0
     for start in range(first, end, BLOCK):
-        block = Batch(state, periods, start, noise, min(BLOCK, end - start))
+        size = min(BLOCK, end - start)
+        _copy(_ROWS, arrays, start, block, 0, size)
         for index in range(len(times)):
-            push, time = drive[index], times[index]
-            fill_noise(noise, draws, block.count, generators, start // BLOCK)
-            if not (_HAS_QUICK and quick):
-                batch = block
-            else:
+            push, time, count = drive[index], times[index], size
+            fill_noise(block.noise, draws, size, arrays[2], start // BLOCK)
+            if quick:
                 if p.curved:  # two copies of the loop, so that neither asks
-                    _quick_pass(curved, push, time, block, kept, doubts)
+                    _quick_pass(curved, push, time, block, size, kept, doubts)
                 else:
-                    _quick_pass(straight, push, time, block, kept, doubts)
-                count = _list_lanes(doubts, lanes)
+                    _quick_pass(straight, push, time, block, size, kept, doubts)
+                count = _list_lanes(doubts, _STAGES, lanes)
                 for slot in range(count):
                     lane = lanes[np.uint64(slot)]
-                    copy_column(_ROWS, kept, lane, spare, slot)
-                    copy_column((0,), periods, start + lane, spare_periods, slot)
-                    copy_column(_NOISE_ROWS, noise, lane, spare_noise, slot)
-                batch = Batch(spare, spare_periods, 0, spare_noise, count)
-            _full_pass(p, push, time, batch)
-            if _HAS_QUICK and quick:
-                for slot in range(batch.count):
-                    at = start + lanes[np.uint64(slot)]
-                    copy_column(_ROWS, spare, slot, state, at)
-                    copy_column((0,), spare_periods, slot, periods, at)
-                _flush(spare, 0, batch.count, np.inf)
+                    copy_column(_ROWS, kept, lane, spare.state, slot)
+                    copy_column((0,), block.periods, lane, spare.periods, slot)
+                    copy_column(_NOISE_ROWS, block.noise, lane, spare.noise, slot)
+            _full_pass(p, push, time, spare if quick else block, count)
+            if quick:
+                for slot in range(count):
+                    lane = lanes[np.uint64(slot)]
+                    copy_column(_ROWS, spare.state, slot, block.state, lane)
+                    copy_column((0,), spare.periods, slot, block.periods, lane)
+                _flush(spare.state, rows, count, np.inf)  # lest stale state slow a later step
             if (steps_before + index) % _FLUSH_EVERY == 0:
-                _flush(state, start, block.count, _NEGLIGIBLE)
+                _flush(block.state, rows, size, _NEGLIGIBLE)
+        _copy(_ROWS, block, 0, arrays, start, size)
 
 
 @inline
-def _flush(state: NDArray[Any], start: int, count: int, below: float) -> None:
-    """Round small values to zero."""
-    for row in range(len(state)):
-        column = start
-        while column < start + count:
-            value = load(state, row, column)
-            store(state, row, column, where(abs(value) < below, 0.0, value))
-            column += WIDTH
+def _batch(scratch: tuple[NDArray[Any], ...], number: int, rows: int, channels: int) -> Batch:
+    return Batch(
+        rows_from(scratch[0], number * rows, _COLUMNS),
+        rows_from(scratch[1], number, _COLUMNS),
+        rows_from(scratch[2], number * channels, _COLUMNS),
+    )
 
 
 @inline
-def _list_lanes(doubts: NDArray[Any], lanes: NDArray[np.intp]) -> int:
+def _copy(rows: tuple[int, ...], source: Any, start: int, target: Any, to: int, count: int) -> None:
+    """Copy the state and the periods, with which `source` and `target` begin."""
+    lane = 0
+    while lane < count:
+        store_rows(target[0], rows, to + lane, load_rows(source[0], rows, start + lane))
+        store(target[1], 0, to + lane, load(source[1], 0, start + lane))
+        lane += WIDTH
+
+
+@inline
+def _flush(state: NDArray[Any], rows: int, count: int, below: float) -> None:
+    """Round dying values to zero before they become subnormal, where arithmetic crawls."""
+    for row in range(rows):
+        lane = 0
+        while lane < count:
+            value = load(state, row, lane)
+            store(state, row, lane, value - where(abs(value) < below, value, 0.0))
+            lane += WIDTH
+
+
+@inline
+def _list_lanes(doubts: NDArray[Any], stages: int, lanes: NDArray[np.intp]) -> int:
+    """Note the particles that any stage has doubted, and count them."""
     count = 0
     for word in range(BLOCK // 64):
-        bits = take_bits(doubts, word)
+        bits = 0
+        for stage in range(stages):
+            bits |= take_bits(doubts, stage * (BLOCK // 64) + word)
         while bits:
             lanes[np.uint64(count)] = word * 64 + trailing_zeros(bits)
             bits &= bits - 1
@@ -198,7 +214,7 @@ def build_kernel(
     """The loop around one model's step; it compiles, or loads from the cache, on first call."""
     own = {
         "_step": step,
-        "_HAS_QUICK": bool(stages),
+        "_STAGES": len(stages),
         "_Constants": namedtuple("Constants", constant_names),
         "_ROWS": tuple(range(fields + 1)),
         "_FIELD_ROWS": tuple(range(1, fields + 1)),
@@ -207,7 +223,7 @@ def build_kernel(
     names = globals() | own
     quick_pass = _next_pass
     for number, stage in reversed(list(enumerate(stages))):
-        chained = {"_quick_step": stage, "_next_pass": quick_pass, "_IS_FIRST": number == 0}
+        chained = {"_quick_step": stage, "_next_pass": quick_pass, "_STAGE": number}
         quick_pass = inline(types.FunctionType(_quick_pass.__code__, names | chained))
     names["_quick_pass"] = quick_pass
     names["_full_pass"] = inline(types.FunctionType(_full_pass.__code__, names))

@@ -120,3 +120,16 @@ def take_bits(_typing: Any, flags: Any, index: Any) -> Any:
         return bits
 
     return types.int64(flags, types.intp), lower
+
+
+@intrinsic
+def rows_from(_typing: Any, array: Any, row: Any, columns: Any) -> Any:
+    """`array[row:]`, but for its length. That `columns` is known makes its addresses cheaper."""
+
+    def lower(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        places = context.data_model_manager[array].get_field_position
+        known = builder.insert_value(args[0], args[2], [places("shape"), 1])
+        start = _item(context, builder, array, known, args[1], args[1].type(0))
+        return builder.insert_value(known, start, places("data"))
+
+    return array(array, types.intp, types.intp), lower

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple, TypeAlias
 
 from .compiling import inline
-from .lanes import Floats, Mask, Words, any_lane, floor, single, sqrt, to_words, where
+from .lanes import Floats, Mask, Words, above, any_lane, floor, single, sqrt, to_words, where
 from .memory import look_up
 
 # A named tuple: the model's numeric parameters, what it derives from them, its `table`, the step
@@ -31,7 +31,7 @@ class Flank(NamedTuple):
 @inline
 def flank_at(x: Position, p: Constants) -> Flank:
     """Where each particle's flank lies, with -U' on it and on its neighbours."""
-    rising = x.phase < p.peak
+    rising = above(p.peak, x.phase)
     return Flank(
         rising,
         where(rising, 0.0, p.peak),
@@ -130,7 +130,7 @@ def coast(
     flank = flank_ahead(x, v, p.h, p)
     reach, v, _ = _path(flank, v, growth, push, p.h, p.m, p)
     ahead = x.phase + reach
-    return (ahead < flank.start) | (ahead > flank.end), Position(ahead, x.periods), v
+    return above(flank.start, ahead) | above(ahead, flank.end), Position(ahead, x.periods), v
 
 
 @inline

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from ..kernel.compiling import inline
-from ..kernel.lanes import Floats, Mask, sqrt
+from ..kernel.lanes import Floats, Mask, above, sqrt
 from ..kernel.motion import Constants
 from ..language.parameters import Parameter, Values
 from .inertia import growth_factor
@@ -25,10 +25,10 @@ def drain(square: Any, h: float, p: Constants) -> Floats:
 
 @inline
 def relax(e: Floats, uptake: Any, square: Any, h: float, p: Constants) -> Floats:
-    """mu de = (q - c e - d2 v^2 e) dt, in a second-order form that cannot overshoot."""
+    """mu de = (q - c e - d2 v^2 e) dt, in a third-order form that cannot overshoot."""
     rate = drain(square, h, p)
-    half = 1.0 + 0.5 * rate
-    return e + ((h / p.mu) * uptake - rate * e) * (half / (1.0 + rate * half))
+    series = 1.0 + rate * (0.5 + rate * (1 / 6))
+    return e + ((h / p.mu) * uptake - rate * e) * (series / (1.0 + rate * series))
 
 
 @inline
@@ -46,7 +46,7 @@ def growth(e: Floats, p: Constants) -> Floats:
 @inline
 def is_sudden(e: Floats, e_half: Floats, p: Constants) -> Mask:
     """Whose depot changes too much in half a step."""
-    return abs(e_half - e) > _STIFF_CHANGE / (p.eta * p.d2 * p.h / p.m)
+    return above(abs(e_half - e), _STIFF_CHANGE / (p.eta * p.d2 * p.h / p.m))
 
 
 @inline
@@ -78,7 +78,7 @@ def exchange_step(p: Values) -> float:
 def is_gentle(p: Values, h: float) -> bool:
     """Whether `relax_gently` serves most particles."""
     driven = (p["eta"] * p["q0"] + p["D"] / p["m"]) / p["gamma0"]
-    return (p["c"] + p["d2"] * (driven + (p["force"] / p["gamma0"]) ** 2)) * h / p["mu"] < 0.8
+    return (p["c"] + p["d2"] * (driven + (p["force"] / p["gamma0"]) ** 2)) * h / p["mu"] < 0.9
 
 
 def cruising(p: Values, fed: float) -> float:

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from ..kernel.compiling import inline
-from ..kernel.lanes import Floats, Mask, any_lane, floor, where
+from ..kernel.lanes import Floats, Mask, above, any_lane, floor, where
 from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position, coast, either, force_at, glide, moved
 from ..language import parameters as shared
@@ -85,7 +85,7 @@ def _quick_depot(
 ) -> tuple[Mask, Particle]:
     rate = drain(v * v, p.h / 2, p)
     e_next = relax_gently(e, p.q0, rate, p.h / 2, p)
-    return (rate > 1.0) | is_sudden(e, e_next, p), (x, v, e_next)
+    return above(rate, 1.0) | is_sudden(e, e_next, p), (x, v, e_next)
 
 
 @inline
@@ -94,7 +94,7 @@ def _quick_motion(
 ) -> tuple[Mask, Particle]:
     exponent = growth(e, p)
     crosses, x, v = coast(x, v, exponent, push(p, forcing), p)
-    return crosses | (exponent > STIFF_GROWTH), (x, v, e)
+    return crosses | above(exponent, STIFF_GROWTH), (x, v, e)
 
 
 @inline

@@ -72,9 +72,18 @@ def _against_noise(bench: Bench) -> Content:
     ]
 
 
+def _mirrored(series: Series) -> Series:
+    """A curve for a >= 1, with its mirror image: swapping a for 1 / a turns x into -x."""
+    a, current, error = (np.asarray(values, float) for values in series.columns.values())
+    image = np.round(1 / a, 4), -current, error
+    joined = (
+        np.r_[left[:0:-1], right] for left, right in zip(image, (a, current, error), strict=True)
+    )
+    return series._replace(columns=dict(zip(series.columns, joined, strict=True)))
+
+
 def _against_asymmetry(bench: Bench) -> Content:
-    above = [1.25, 1.6, 2, 2.5, 3, 3.3, 3.6, 4, 5, 6]
-    values = bench.thinned([*(round(1 / a, 4) for a in reversed(above)), 1, *above])
+    values = bench.thinned([1, 1.25, 1.6, 2, 2.5, 3, 3.3, 3.6, 4, 5, 6])
     bench.expect(5 * len(values) + ONSET_RUNS + 5)
     critical = theory.a_crit(_STRONG.parameters)
     marks = (("1 / a crit", 1 / critical), ("a crit", critical))
@@ -82,7 +91,11 @@ def _against_asymmetry(bench: Bench) -> Content:
     note = f", t = {base.t_burn:g} to {base.t_end:g}" * bench.coarse
     panels = [
         Panel(
-            title + note, ("a", "current"), _curves(bench, base, "a", values, noises), True, marks
+            title + note,
+            ("a", "current"),
+            [*map(_mirrored, _curves(bench, base, "a", values, noises))],
+            True,
+            marks,
         )
         for title, noises in (("weak noise", (0.0, 0.001, 0.01)), ("strong noise", (0.05, 0.1)))
     ]
@@ -125,7 +138,8 @@ RECIPES = (
         11,
         "Current against asymmetry",
         "With weak noise the current follows the majority's start until one flank is too steep. "
-        "With strong noise it always runs up the gentle flank. Swapping a for 1 / a mirrors it.",
+        "With strong noise it always runs up the gentle flank. "
+        "Swapping a for 1 / a mirrors the track, so the points below a = 1 mirror those above.",
         "q0 = 10, c = 0.01, gamma0 = 20, d2 = 10, measured from t = 1000 to 2000",
         _STRONG,
         _against_asymmetry,
