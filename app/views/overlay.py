@@ -1,5 +1,6 @@
 """The Fokker-Planck density, laid over the four live plots."""
 
+from collections import deque
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -9,6 +10,7 @@ from contourpy import contour_generator
 from simulation.engine.density.companion import Seen
 from simulation.engine.density.picture import Picture, enclosing
 from simulation.engine.live import Snapshot
+from simulation.models import MODELS
 
 from .. import palette
 from . import layers
@@ -53,39 +55,48 @@ class Overlay:
 
     def __init__(self) -> None:
         self._peaks = SteadyRange()
-        self._picture: Picture | None = None
-        self._kept: dict[tuple[Any, ...], Any] = {}
+        self._recent: deque[tuple[float, float]] = deque()  # times, and falling peaks
+        self._kept: dict[object, tuple[tuple[Any, ...], Any]] = {}
 
     def lay_over(self, plots: Mapping[str, Plot], now: Snapshot, seen: Seen) -> None:
         """Change the plots in place."""
-        if seen.picture is not self._picture:
-            self._picture, self._kept = seen.picture, {}
         length, phase = now.parameters["L"], plots["phase"]
-        self._above_track(plots["track"], length, seen)
+        self._above_track(plots["track"], now, seen)
         self._over_time(plots["current"], seen)
         if "v" in now.columns:
-            lines, table = self._once(_contours, phase.x, phase.y, length)
+            lines, table = self._once(_contours, seen.strobe, phase.x, phase.y, length)
             _add(phase, f"{_NAME}: 50% and 90% lie within", {"solved_lines": lines}, table)
-            curve, table = self._once(_in_v, plots["histogram"].x)
+            curve, table = self._once(_in_v, seen.picture, plots["histogram"].x)
             _add(plots["histogram"], _NAME, {"solved": curve}, table)
         else:
-            table = self._once(_in_x, phase.x, length, 1)
+            table = _in_x(seen.picture, phase.x, length, 1)
             curve = {"x": table["x"], "y": coarse(table["density"], 8)}
             _add(phase, _NAME, {"solved": curve}, table)
 
-    def _once(self, make: Any, *arguments: Any) -> Any:
-        if (make, *arguments) not in self._kept:
-            if len(self._kept) > 8:
-                self._kept = {}
-            self._kept[make, *arguments] = make(self._picture, *arguments)
-        return self._kept[make, *arguments]
+    def _once(self, make: Callable[..., Any], *arguments: Any) -> Any:
+        if make not in self._kept or self._kept[make][0] != arguments:
+            self._kept[make] = arguments, make(*arguments)
+        return self._kept[make][1]
 
-    def _above_track(self, plot: Plot, length: float, seen: Seen) -> None:
-        table = self._once(_in_x, plot.x, length, round((plot.x.high - plot.x.low) / length))
+    def _highest(self, now: Snapshot, peak: float) -> float:
+        """The highest peak in the drive's last cycle, so that the scale does not pulse with it."""
+        period, recent = MODELS[now.model].period(now.parameters), self._recent
+        while recent and recent[-1][1] <= peak:
+            recent.pop()
+        recent.append((now.time, peak))
+        while recent[0][0] < now.time - period:
+            recent.popleft()
+        return recent[0][1]
+
+    def _above_track(self, plot: Plot, now: Snapshot, seen: Seen) -> None:
+        length = now.parameters["L"]
+        table = self._once(
+            _in_x, seen.picture, plot.x, length, round((plot.x.high - plot.x.low) / length)
+        )
         x, density = table["x"], table["density"]
         label, low, floor = plot.y
         plot.y = Axis(label, low, floor + _STRIP * (floor - low))
-        peak = self._peaks.fit("", 0, float(density.max())).high
+        peak = self._peaks.fit("", 0, self._highest(now, float(density.max()))).high
         y = floor + density * ((plot.y.high - floor) / peak)
         outline = {"x": np.append(x, x[[-1, 0]]), "y": coarse(np.append(y, [floor, floor]), 8)}
         curve = {"x": x, "y": coarse(y, 8)}

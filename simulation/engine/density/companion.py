@@ -14,7 +14,7 @@ from ..history import Record, leg_weights
 from ..quantities import species
 from ..scenario import Change
 from .live import LiveDensity
-from .picture import Picture
+from .picture import Picture, pictured
 from .stencils import Array
 
 _T, _SINCE = Record._fields.index("t"), Record._fields.index("since")
@@ -24,6 +24,7 @@ class Seen(NamedTuple):
     """What there is to show."""
 
     picture: Picture
+    strobe: Picture  # as the cycle of a periodic drive began; without one, `picture`
     time: float
     lagging: bool
     rough: bool
@@ -62,6 +63,7 @@ class Companion:
         self._kinds: list[_Species] = []
         self._credit = 0.0  # seconds
         self._picture: Picture | None = None
+        self._strobe: Picture | None = None
         self.spent = 0.0  # the seconds that the last `catch_up` took, with those still owed
         self.refusal = ""  # why there is no density; that lasts for the rest of the run
         self._told = ""
@@ -85,13 +87,13 @@ class Companion:
     def catch_up(self, history: Array, seconds: float) -> None:
         """Work for about this long. What one call takes too much, the next ones go without."""
         self._credit = min(self._credit + seconds, seconds)
-        deadline = time.perf_counter() + self._credit
+        deadline = time.thread_time() + self._credit
         try:
             if not self.refusal:
                 self._work(history, deadline)
         except InputError as error:
             self.refusal, self._kinds = str(error), []
-        self._credit = deadline - time.perf_counter()
+        self._credit = deadline - time.thread_time()
         self.spent = seconds - self._credit
 
     def _work(self, history: Array, deadline: float) -> None:
@@ -101,7 +103,7 @@ class Companion:
         while len(kinds) < len(species(ensemble.parameters)):
             scenario = replace(ensemble.recording(), method="default", dt=None)
             kinds.append(_Species(LiveDensity(scenario, len(kinds))))
-        while time.perf_counter() < deadline:
+        while time.thread_time() < deadline:
             kind = min(kinds, key=lambda one: one.density.time)
             density, due = kind.density, kind.recorded < history.shape[1]
             stop = history[_T, kind.recorded] if due else ensemble.time
@@ -119,12 +121,15 @@ class Companion:
         if not kinds:
             return None
         densities = [kind.density for kind in kinds]
-        if self._picture is None or not self._picture.resembles(densities):
-            self._picture = Picture(densities)
+        periodic = self._ensemble.scenario.definition.period(self._ensemble.parameters)
+        self._picture = pictured(densities, self._picture)
+        strobes = [density.strobe for density in densities]
+        self._strobe = pictured(strobes, self._strobe) if periodic else self._picture
         slowest = min(densities, key=lambda density: density.time)
         names = ("t", "current", "mean_x", "mean_e")
         return Seen(
             picture=self._picture,
+            strobe=self._strobe,
             time=slowest.time,
             lagging=self._ensemble.time - slowest.time > 5 * slowest.scheme.dt,
             rough=any(density.rough for density in densities),

@@ -1,5 +1,6 @@
 """A density that keeps step with a live ensemble, on a grid that is cheap enough for that."""
 
+import copy
 import math
 
 import numpy as np
@@ -13,7 +14,8 @@ from .scheme import Resolution, Scheme
 from .solution import NEGATIVE
 
 _FINENESSES = (1.5, 1.25, 1.0, 0.85, 0.7)
-_EASY_WORK, _MOST_WORK = 3e5, 2e6  # for one step; finer than 1 only if that is easy
+_MOST_WORK = 2e6  # for one step
+_EASY_WORK = 2.5e6  # for a unit of time: only within this is a grid finer than it must be
 _MEMORY = 40e6  # bytes
 _SMOOTH_STEP = 0.25  # for the eye
 _EDGE = 2e-3
@@ -34,6 +36,7 @@ class LiveDensity(Density):
         self.velocity = 0.0  # the mean, in the last step
         self._began = 0.0
         self._begin_block(skip=0)
+        self._flash()
 
     def _affordable(self, p: Values, held: Extent) -> Scheme:
         smooth = max(_SMOOTH_STEP, self._model.period(p) / 192)
@@ -42,8 +45,8 @@ class LiveDensity(Density):
                 resolution = Resolution(fineness, self._margin, longest)
                 scheme = make_scheme(self._model, p, self._species, resolution, held)
                 memory, work = scheme.demands
-                cheap = memory <= _MEMORY and work <= (_EASY_WORK if fineness > 1 else _MOST_WORK)
-                if cheap and fineness >= scheme.coarsest:
+                most = min(_EASY_WORK * scheme.dt, _MOST_WORK) if fineness > 1 else _MOST_WORK
+                if memory <= _MEMORY and work <= most and fineness >= scheme.coarsest:
                     return scheme
         raise InputError(_UNRESOLVED)
 
@@ -73,11 +76,18 @@ class LiveDensity(Density):
         self.mass, way = scheme.step(self.mass, clock, scheme.dt)
         self.time, self.mean_x = self.time + scheme.dt, self.mean_x + way
         self.velocity, self._way, self._steps = way / scheme.dt, self._way + way, self._steps + 1
+        period = self._model.period(self.parameters)
+        if period and abs(math.remainder(self.time, period)) < 0.5001 * scheme.dt:
+            self._flash()
         if self._steps % 8 == 0 and abs(scheme.read(self.mass)[2]) > _EDGE:
             self._margin *= 1.3
             self.refit(self.parameters)
         elif self._steps == scheme.block:
             self._end_block()
+
+    def _flash(self) -> None:
+        self.strobe: Density = self  # as it was when the drive's cycle began
+        self.strobe = copy.copy(self)
 
     def _begin_block(self, skip: int) -> None:
         self._first, self._steps, self._way, self._skip = self.mass, 0, 0.0, skip

@@ -1,11 +1,13 @@
 """The density of all species together, at whatever points a plot asks for."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .density import Density
+from .marginals import Marginals
 from .stencils import Array, Shares, on_nodes, on_ring
 
 _VISIBLE = 0.004  # of the mass: a smaller change is not worth drawing again
@@ -16,12 +18,23 @@ def _at(values: Any, shares: Shares) -> Array:
     return np.einsum("...ij,ij->...i", values[..., shares.nodes], shares.weights)
 
 
+def _smoothed(found: Marginals) -> Marginals:
+    """Without the ripples along x that a kink leaves on a coarse grid in x and v."""
+    if found.in_xv is None:
+        return found
+    in_x, in_xv = (
+        (np.roll(one, 1, axis=0) + one + np.roll(one, -1, axis=0)) / 3
+        for one in (found.in_x, found.in_xv)
+    )
+    return replace(found, in_x=in_x, in_xv=in_xv)
+
+
 class Picture:
     """Never changed once made. Places in x are phases, and no value is negative."""
 
     def __init__(self, densities: Sequence[Density]) -> None:
         self._masses = [(density.scheme.shape, density.mass) for density in densities]
-        self._parts = [density.marginals() for density in densities]
+        self._parts = [_smoothed(density.marginals()) for density in densities]
         self._length = densities[0].parameters["L"]
 
     def resembles(self, densities: Sequence[Density]) -> bool:
@@ -61,6 +74,11 @@ class Picture:
     @staticmethod
     def _mean(parts: list[Array]) -> Array:
         return np.maximum(np.mean(parts, axis=0), 0)
+
+
+def pictured(densities: Sequence[Density], last: Picture | None) -> Picture:
+    """A picture of these densities, which is `last` if that will still do."""
+    return last if last and last.resembles(densities) else Picture(densities)
 
 
 def enclosing(values: Array, shares: Sequence[float]) -> Array:
