@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ...language.errors import InputError
 from ...language.parameters import Values
 from ...models.fokker_planck import Overdamped
 from ...models.model import Model
@@ -93,16 +92,6 @@ class Density:
                 self.mean_x += stretch.read(stretch.end)[0]
                 self.mass = stretch.mass
             self.time = stop
-
-
-def too_fine(scheme: Scheme) -> InputError:
-    """The refusal of a grid that would take too much memory or time."""
-    nodes = " x ".join(f"{count:.6g}" for count in scheme.shape if count > 1)
-    return InputError(
-        f"The Fokker-Planck grid cannot resolve this case: it would need {nodes} nodes and a step "
-        f"of {scheme.dt:.2g}, which is beyond its limits. The noise is too "
-        "weak, or the motor too abrupt. Raise D, or use particles."
-    )
 
 
 def _normalised(mass: Array, cell: Array | float) -> Array:

@@ -32,7 +32,6 @@ def _hops(drift: Array, spread: float) -> Array:
 class OverdampedScheme(Scheme):
     """Mass by x and z."""
 
-    coarsest = 0.1
     budget = 3e10
     slack = 1e-6
 
@@ -44,13 +43,17 @@ class OverdampedScheme(Scheme):
         length, states = track.length, len(self._chain.z)
         self.speed = track.steepest + form.push + form.noise / length
         layers = length * self.speed / form.noise  # into which the drift squeezes the density
-        wanted = max(96, 8 * length / track.feature, layers * (1.5 if states <= 2 else 0.75))
+        self.coarsest = 0.3 if layers < 5e4 else math.inf
+        # The thinnest layers are where mass rests in a well. They matter little to the current.
+        resolved = min(1.5 * layers, 25 * math.sqrt(layers)) / (1 if states <= 2 else 2)
+        wanted = max(96, 8 * length / track.feature, resolved)
         count = cells_in_x(fineness * wanted, track)
         self.shape = count, states
 
         crossing = length / (self.speed + 20 * form.noise / length)
         tau = form.random.tau if form.random else 0.0
-        step = form.period / 48 or min(max(tau / 48, crossing / 24), crossing / 4)
+        cycle = 48 * min(max(math.sqrt(layers / 300), 1), 3)  # sharp fronts need short steps
+        step = form.period / cycle or min(max(tau / 48, crossing / 24), crossing / 4)
         self._set_step(min(step / fineness, resolution.longest), form.period, 32 * step)
         factors = count * states * min(8 + 2 * states, 50)  # numbers in a step's triangular factors
         memory = (

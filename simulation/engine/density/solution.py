@@ -9,7 +9,7 @@ import numpy as np
 from ...language.errors import InputError
 from ...language.parameters import Values
 from ..scenario import Change, Scenario
-from .density import Density, make_scheme, start_extent, too_fine
+from .density import Density, make_scheme, start_extent
 from .extent import Extent
 from .marginals import Marginals
 from .scheme import Resolution, Scheme
@@ -21,6 +21,10 @@ EDGE = 5e-4  # more mass than this at the edge calls for a wider grid
 NEGATIVE = 2e-3  # more mass than this below zero calls for a finer grid
 _WIDER = 1.3
 _WIDENINGS = 4
+_UNRESOLVED = (
+    "No Fokker-Planck grid within the limits on memory and work can resolve this case: the noise "
+    "is too weak, the motor too abrupt, or dt too short. Raise D, or use particles."
+)
 
 
 class Solution(NamedTuple):
@@ -51,7 +55,7 @@ class Ladder:
         while self.finest >= needed.coarsest and not self.affords(self.finest):
             self.finest /= RATIO**0.25
         if self.finest < needed.coarsest:
-            raise too_fine(needed)
+            raise InputError(_UNRESOLVED)
 
     def costliest(self, fineness: float) -> tuple[float, Scheme]:
         """The scheme of the schedule that takes most of what is allowed, and its share of that."""
@@ -98,7 +102,7 @@ class Ladder:
                 held = Extent(*(end * self.margin for end in held))
             scheme = make_scheme(scenario.definition, p, self._species, resolution, held)
             if scheme.demands.memory > MEMORY:
-                raise too_fine(scheme)
+                raise InputError(_UNRESOLVED)
             return scheme
 
         density = Density(scenario, choose)
@@ -204,5 +208,5 @@ def solve(
                 break
         fineness *= RATIO
     if not (math.isfinite(found.error) and found.marginals.negative < 0.2):
-        raise too_fine(ladder.costliest(fineness * RATIO**2)[1])
+        raise InputError(_UNRESOLVED)
     return found._replace(notes=tuple(_doubts(found)))
