@@ -5,6 +5,7 @@ import math
 from typing import Any
 
 from simulation.engine.flat import as_text
+from simulation.engine.scenario import find_setting
 from simulation.language.parameters import Values
 from simulation.models import MODELS
 from simulation.studies import orbits, theory
@@ -20,13 +21,19 @@ _REGIMES = {
 }
 
 
-def differences(p: Values, other: Values) -> dict[str, str]:
+def symbol(model: str, name: str) -> str:
+    """A setting as the equations write it, or else its label."""
+    item = find_setting(model, name)
+    return item.symbol or item.label.lower()
+
+
+def differences(model: str, p: Values, other: Values) -> dict[str, str]:
     """A few words for each setting of `p` that `other` has otherwise. The shape counts as one."""
     shape = [item.name for item in SHAPE if item.applies(p)]  # the kind, and any detail
     names = [name for name in p if other.get(name, p[name]) != p[name]]
     words = {"track": _track_words(p, shape[-1])} if set(shape) & set(names) else {}
     names = [name for name in names if all(item.name != name for item in SHAPE)]
-    return words | {n: n if n in FORMS else f"{n} = {_brief(p[n])}" for n in names}
+    return words | {n: n if n in FORMS else f"{symbol(model, n)} = {_brief(p[n])}" for n in names}
 
 
 def _track_words(p: Values, detail: str) -> str:

@@ -123,7 +123,7 @@ class Experiment:
         before, self._marked = self._marked, self.ensemble.parameters
         if before is self._marked:
             return
-        for name, words in differences(self._marked, before).items():
+        for name, words in differences(self.ensemble.scenario.model, self._marked, before).items():
             at, now = self.ensemble.changed_at, time.perf_counter()
             unfelt = bool(self.marks) and self.marks[-1][1] == at  # changed again while paused
             if name == self._marked_name and (unfelt or now - self._marked_at < gesture):

@@ -17,6 +17,7 @@ from ..controls.slider import setting
 from ..runs.experiment import Experiment
 from ..runs.jobs import Job
 from ..runs.visitor import Visitor
+from ..views.chart import BASINS
 from ..views.phase import Trail, period_axis
 from ..views.plot import Axis, Key, Plot, Table, bin_centres, image_columns, round_range
 from .accuracy import work
@@ -25,7 +26,11 @@ from .tool import Tool
 _DEPOT = replace(E_START, name="e", symbol="e", label="Depot energy at the start", high=20)
 _COLUMNS, _ROWS = 120, 80
 _SHARE_OF_A_JOB = 0.005  # these start unasked and have no Cancel, so they get less than a sweep
-_LEGEND = {fate: Key(name, [palette.FATES[fate]], "dot") for fate, name in FATE_NAMES.items()}
+_LEGEND = {
+    -1: Key("runs left", [BASINS[-1]], "left"),
+    0: Key("stays in a well", [BASINS[0]], "dot"),
+    1: Key("runs right", [BASINS[1]], "right"),
+}
 
 
 def _noiseless(visitor: Visitor) -> Scenario:
@@ -109,7 +114,7 @@ def separatrix_plot(scenario: Scenario, job: Job) -> Plot:
     tables = [Table("separatrix", {"x": x, "e": e, "v": sheet.v}, scenario)]
     tables += [Table(FATE_NAMES[fate], cycle._asdict(), scenario) for fate, cycle in cycles.items()]
     title = "Separatrix" if np.isfinite(sheet.v).any() else "No separatrix: it needs both ways"
-    legend = [_LEGEND[fate]._replace(shape="line") for fate in cycles]
+    legend = [Key(_LEGEND[fate].label, [palette.FATES[fate]]) for fate in cycles]
     view = Axis("", -1.6, 1.6)
     return Plot("chart", title, view, view, {}, lambda: tables, legend, extra={"solid": solid})
 

@@ -19,7 +19,7 @@ from ..wording import depot_parameters, motor_parameters, thresholds
 from .tool import Tool
 
 _BUDGET_EVERY = 0.5  # seconds
-_FLANKS = (("rising flank", palette.PINK), ("falling flank", palette.GREEN))
+_FLANKS = tuple(zip(("rising flank", "falling flank"), palette.FLANKS, strict=True))
 
 
 def friction_plot(p: Values) -> Plot:
@@ -36,10 +36,14 @@ def friction_plot(p: Values) -> Plot:
     )
     ends = [-reach, reach]
     sources = {
-        "lines": path_columns([(v, np.maximum(friction, 10 * y_axis.low), palette.BLUE)]),
+        "lines": path_columns([(v, np.maximum(friction, 10 * y_axis.low), palette.GREEN)]),
         "thin": path_columns([(ends, [0, 0], palette.GREY)]),
         "dashed": path_columns([(ends, [p["gamma0"]] * 2, palette.GREY)]),
     }
+    pushing = []
+    if friction.min() < 0:
+        sources["gain"] = {"x": v, "y": friction.clip(10 * y_axis.low, 0)}
+        pushing.append(Key("negative: the motor wins", [palette.GREEN + "66"], "dot"))
     title = "Friction" + (" once the depot has settled" if p["mu"] else "")
     table = Table("friction", {"v": v, "friction": friction})
     return Plot(
@@ -49,7 +53,7 @@ def friction_plot(p: Values) -> Plot:
         y_axis,
         sources,
         lambda: [table],
-        [Key("γ₀", [palette.GREY], "dashed")],
+        [Key("γ₀, with an empty depot", [palette.GREY], "dashed"), *pushing],
     )
 
 
@@ -80,11 +84,13 @@ def bifurcation_plot(scenario: Scenario, job: Job) -> Plot:
             )
         )
     speeds = np.concatenate([[-0.1, 0.1], *(line[1] for line in solid + dashed)])
-    y_axis = Axis("stationary v", *round_range(float(np.nanmin(speeds)), float(np.nanmax(speeds))))
+    y_axis = Axis(
+        "steady velocity v", *round_range(float(np.nanmin(speeds)), float(np.nanmax(speeds)))
+    )
     sources = {
         "lines": path_columns(solid),
         "dashed": path_columns(dashed),
-        "thin": path_columns([([present] * 2, y_axis[1:], palette.BLUE)]),
+        "thin": path_columns([([present] * 2, y_axis[1:], palette.GREY)]),
         "rings": {name: [ring[i] for ring in rings] for i, name in enumerate(("x", "y", "color"))},
         **marks(thresholds("d2", model, now).items(), y_axis),
     }

@@ -98,11 +98,12 @@ def _marks(scenario: Scenario, span: float) -> list[tuple[str, float]]:
     """The schedule's changes. Those of one drag of a slider share a mark."""
     marks: list[tuple[str, float]] = []
     last = "", -math.inf
+    symbols = {item.name: item.symbol for item in scenario.definition.parameters}
     for time, values in scenario.changes:
         for name, value in values.items():
             if name == last[0] and time - last[1] < span / 50:
                 marks.pop()
-            marks.append((f"{name} = {as_text(value)[:20]}", time))
+            marks.append((f"{symbols.get(name) or name} = {as_text(value)[:20]}", time))
             last = name, time
     return marks
 

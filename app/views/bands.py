@@ -25,6 +25,7 @@ class Paint(NamedTuple):
     high: float
 
 
+@functools.cache
 def shades(colour: str) -> list[str]:
     """How the bands look, for a legend."""
     return [f"{colour}{round(255 * (1 - (1 - _ALPHA) ** (n + 1))):02x}" for n in range(_BANDS)]
@@ -50,11 +51,12 @@ def bands(
     """A `bands` layer, from the counts of `total` particles in rows of cells that fill the axes."""
     rows, columns = counts.shape
     smooth = _blur(rows, wraps[1]) @ counts.astype(np.float32) @ _blur(columns, wraps[0]).T
-    dense = np.maximum(smooth * (counts.size / total / _LOWEST), 1 / _RATIO)
-    grid = np.minimum(np.log(dense) * (_STEPS / math.log(_RATIO)), _STEPS * _BANDS) + _STEPS + 0.01
+    # The lowest value lies a band below the first edge, and the highest a band above the last.
+    dense = (smooth * (_RATIO * counts.size / total / _LOWEST)).clip(1, _RATIO ** (_BANDS + 1))
+    grid = np.log(dense) * (_STEPS / math.log(_RATIO))
     return {
         "grid": grid.astype(np.uint8),
         "box": (*axes[0][1:], *axes[1][1:]),
         "edges": tuple(_STEPS * (band + 1) - 0.5 for band in range(_BANDS)),
-        "paints": tuple(paint._replace(colour=shades(paint.colour)[0]) for paint in paints),
+        "paints": tuple((shades(colour)[0], low, high) for colour, low, high in paints),
     }

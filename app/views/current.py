@@ -1,7 +1,7 @@
 """The current, the mean position or the mean depot energy, against time."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,8 +15,8 @@ from .plot import Axis, Columns, Key, Plot, SteadyRange, Table, marks, path_colu
 
 SERIES = {
     "current": "current",
-    "mean_x": "mean x",
-    "mean_e": "mean e",
+    "mean_x": "mean position x",
+    "mean_e": "mean depot energy e",
     "squared_way": "mean squared displacement",
     "spin_size": "angular momentum",
 }
@@ -73,12 +73,50 @@ def _offered(now: Snapshot) -> tuple[list[str], str]:
     return ["current", "squared_way", "spin_size", "mean_e"], telling
 
 
+class _Curves(NamedTuple):
+    sources: dict[str, Columns]
+    legend: list[Key]
+    low: float
+    high: float
+
+
+def _curves(rows: NDArray[np.float64], series: str) -> _Curves:
+    """All that follows from the history alone."""
+    history = dict(zip(Record._fields, rows, strict=True))
+    t, drawn = history["t"], {"line": series}
+    if series == "current" and np.isfinite(history["current2"]).any():
+        drawn["second"] = "current2"
+    if series == "spin_size":
+        drawn["second"] = "spin"
+    sources: dict[str, Columns] = {}
+    for (layer, name), band in zip(drawn.items(), ("band", "second_band"), strict=False):
+        # What is not known yet is left off, so that the rest only ever grows at its end.
+        known = np.isfinite(history[name])
+        sources[layer] = {"x": t[known], "y": history[name][known]}
+        if series == "current" and (outline := _band(t, history[name], history[f"{name}_error"])):
+            sources[band] = outline
+    values = np.concatenate([(0.0,), *(columns["y"] for columns in sources.values())])
+    legend = []
+    if series == "spin_size":
+        legend = [Key("mean size", [palette.BLUE]), Key("mean, with sign", [palette.PINK])]
+    elif "second" in drawn:
+        legend = [Key("mass m", [palette.BLUE]), Key("mass m₂", [palette.PINK])]
+    elif series == "current" and len(sources["line"]["x"]):
+        sources["outline"] = sources.pop("line")
+        sources |= _sides(sources["outline"])
+        legend = [*_WAYS, *[_UNCERTAIN] * ("band" in sources)]
+    elif series == "current" and len(t):
+        legend = [Key("The current shows once a whole cycle is over.", [palette.GREY], "note")]
+    return _Curves(sources, legend, float(values.min()), float(values.max()))
+
+
 class Current:
     """Turns snapshots into this plot."""
 
     def __init__(self) -> None:
         self._values = {name: SteadyRange() for name in SERIES}
         self._times = Axis("time", 0.0, 0.0)
+        self._drawn = ("", 0), _Curves({}, [], 0, 0)  # for this series and so many records
 
     def _time_axis(self, first: float, last: float) -> Axis:
         """An axis that jumps ahead now and then, rather than creeping."""
@@ -95,50 +133,25 @@ class Current:
         offered, telling = _offered(now)
         series = series if series in offered else telling
         row = Record._fields.index(series)
-        history = dict(zip(Record._fields, now.history, strict=True))
-        t = history["t"]
-        sources: dict[str, Columns] = {}
-        drawn = {"line": series}
-        if series == "current" and np.isfinite(history["current2"]).any():
-            drawn["second"] = "current2"
-        if series == "spin_size":
-            drawn["second"] = "spin"
-        for (layer, name), band in zip(drawn.items(), ("band", "second_band"), strict=False):
-            # What is not known yet is left off, so that the rest only ever grows at its end.
-            known = np.isfinite(history[name])
-            sources[layer] = {"x": t[known], "y": history[name][known]}
-            if series == "current" and (
-                outline := _band(t, history[name], history[f"{name}_error"])
-            ):
-                sources[band] = outline
+        if self._drawn[0] != (key := (series, now.history.shape[1])):
+            self._drawn = key, _curves(now.history, series)
+        curves, legend, low, high = self._drawn[1]
         kept = [pin for pin in pins if np.isfinite(pin.history[row]).any()]
         lines = [(pin.history[0], pin.history[row], pin.colour) for pin in kept]
-
-        heights = (columns["y"] for columns in sources.values())
-        values = np.concatenate([(0.0,), *heights, *(line[1] for line in lines)])
-        low, high = float(np.nanmin(values)), float(np.nanmax(values))
-        room = 0.03 * (high - low) + 1e-3
-        times = np.concatenate([(now.time,), t[:1], *(line[0] for line in lines)])
-        x_axis = self._time_axis(float(times.min()), float(times.max()))
+        first, last = float(now.history[0, 0]) if key[1] else now.time, now.time
+        for t, y, _ in lines:
+            first, last = min(first, float(t[0])), max(last, float(t[-1]))
+            low, high = min(low, float(np.nanmin(y))), max(high, float(np.nanmax(y)))
+        room, x_axis = 0.03 * (high - low) + 1e-3, self._time_axis(first, last)
         y_axis = self._values[series].fit(SERIES[series], low - room, high + room)
-        sources["pinned"] = path_columns(lines)
+        sources = curves | {"pinned": path_columns(lines)}
         sources |= marks([change for change in changes if change[1] >= x_axis.low], y_axis, rows=3)
-        legend = [pin.key(now) for pin in kept]
-        if series == "current" and len(sources["line"]["x"]):
-            reading = now.reading
-            span = [reading.start, reading.end]
-            sources["readout"] = {"x": span, "y": [float(f"{reading.current:.3g}")] * 2}
-            if "second" in drawn:
-                legend += [Key("mass m", [palette.BLUE]), Key("mass m₂", [palette.PINK])]
-            else:
-                sources |= _sides(sources["line"])
-                sources["outline"] = sources.pop("line")
-                legend = legend or [*_WAYS, *[_UNCERTAIN] * ("band" in sources)]
-            legend.append(Key("recent average", [palette.INK]))
-        elif series == "spin_size":
-            legend += [Key("mean size", [palette.BLUE]), Key("mean, with sign", [palette.PINK])]
-        elif series == "current" and len(t):
-            legend.append(Key("current, once a whole cycle is over", [palette.BLUE]))
+        if kept:
+            legend = [*(pin.key(now) for pin in kept), *legend * ("second" in curves)]
+        if series == "current" and len(curves.get("outline", curves.get("line", {}))["x"]):
+            span, level = [now.reading.start, now.reading.end], float(f"{now.reading.current:.3g}")
+            sources["readout"] = {"x": span, "y": [level, level]}
+            legend = [*legend, Key("recent average", [palette.INK])]
 
         def tables() -> list[Table]:
             runs = [

@@ -67,7 +67,8 @@ class Display:
             return views | {"current": over_time}
         v_axis = None
         if (v := now.columns.get("v")) is not None:
-            spans = (v, (now.strobe or now.columns)["v"], *(trail.path.v for trail in self.trails))
+            spans = [v, *(trail.path.v for trail in self.trails)]
+            spans += [now.strobe["v"]] if now.strobe else []
             fastest = max(0.05, *(max(float(some.max()), -float(some.min())) for some in spans))
             high = self._velocities.fit("", 0, fastest).high
             v_axis = Axis("velocity v", -high, high)

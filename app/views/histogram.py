@@ -135,9 +135,10 @@ class Histogram:
         )
         heights, centres = density(values, x_axis, _BINS), bin_centres(x_axis, _BINS)
         sources: dict[str, Columns] = {}
-        for side, mask in (("leftward", centres < 0), ("rightward", centres >= 0)):
-            edges, outline = staircase(heights * mask, x_axis)
-            sources[side] = {"x": edges, "y": coarse(outline, 8)}
+        edges, outline = staircase(heights, x_axis)
+        packed = coarse(outline, 8)  # each side is the same outline, squeezed flat beyond zero
+        for side, squeeze in (("leftward", np.minimum), ("rightward", np.maximum)):
+            sources[side] = {"x": squeeze(edges, 0), "y": packed}
         title = "Velocities" if v_axis else "How far they have come"
         y_axis = self._heights.fit("how common (density)", 0, float(heights.max()) / 0.8)
         tables = [Table("histogram", {name: centres, "density": heights})]

@@ -113,6 +113,7 @@ class Phase:
 
     def __init__(self, patient: bool) -> None:
         self._finder, self._thin = Finder(patient), False
+        self._period: tuple[Values, Axis, dict[str, Any]] | None = None
         self._densities = SteadyRange()
 
     def plot(
@@ -125,18 +126,19 @@ class Phase:
         playing: bool,
     ) -> Plot:
         """The plot for one frame. Trails grow as time passes, and are whole when paused."""
-        x_axis, x = period_axis(now.parameters), _in_period(now.columns["phase"], now.parameters)
-        if v_axis is None:
-            return self._profile(now, x, x_axis, pins)
         p, shown, title = now.parameters, now.columns, "Phase space"
+        if self._period is None or self._period[0] is not p:
+            self._period = p, period_axis(p), _wells(p)
+        _, x_axis, wells = self._period
+        if v_axis is None:
+            return self._profile(now, _in_period(shown["phase"], p), x_axis, pins)
         if now.strobe:  # under a periodic drive, the shape of chaos shows only in step with it
             shown, title = now.strobe, "Phase space, once a cycle"
         elif by_mass(p, shown):
-            shown = {
-                name: values[:: len(x) // _MOST_POINTS + 1 | 1] for name, values in shown.items()
-            }
+            every = len(shown["v"]) // _MOST_POINTS + 1 | 1
+            shown = {name: values[::every] for name, values in shown.items()}
         x, v = _in_period(shown["phase"], p), shown["v"]
-        plot = Plot("phase", title, x_axis, v_axis, {"well": _wells(p)}, list)
+        plot = Plot("phase", title, x_axis, v_axis, {"well": wells}, list)
         whole: dict[str, Any] = {"first_mass": slice(None)} if now.strobe else {}
         if parts := by_mass(p, shown) or whole:
             for name, part in parts.items():

@@ -84,7 +84,8 @@ class Pin(NamedTuple):
 
     def key(self, now: Snapshot) -> Key:
         """A legend entry that says how the run differs from the present one."""
-        model, settings = self.scenario.model, differences(self.parameters, now.parameters)
+        model = self.scenario.model
+        settings = differences(model, self.parameters, now.parameters)
         kind = [model] if model != now.model else []
         kind += ["Euler"] if self.scenario.method == "euler" else []
         return Key(

@@ -1,5 +1,6 @@
 """What the browser needs in order to draw one plot, and what a CSV of it holds."""
 
+import functools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -98,7 +99,8 @@ def image_columns(pixels: NDArray[np.uint8], x: Axis, y: Axis) -> Columns:
 
 def marks(places: Iterable[tuple[str, float]], y: Axis, rows: int = 1) -> dict[str, Columns]:
     """The `marks` and `labels` layers, for labelled upright lines."""
-    pairs = list(places)
+    if not (pairs := list(places)):
+        return {}
     x = [place for _, place in pairs]
     heights = [y.high - (y.high - y.low) * (0.01 + 0.1 * (i % rows)) for i in range(len(pairs))]
     return {
@@ -145,12 +147,14 @@ class SteadyRange:
         return Axis(label, *self._range)
 
 
-def bin_index(values: NDArray[Any], axis: Axis, bins: int) -> NDArray[np.intp]:
+def bin_index(values: NDArray[Any], axis: Axis, bins: int) -> NDArray[np.int32]:
     """The bin of each value, for bins that divide an axis evenly."""
-    scaled = (values - axis.low) * (bins / (axis.high - axis.low))
-    return np.minimum(np.maximum(scaled.astype(np.intp), 0), bins - 1)
+    scaled = values - axis.low
+    scaled *= bins / (axis.high - axis.low)
+    return scaled.clip(0, bins - 1, out=scaled).astype(np.int32)
 
 
+@functools.lru_cache(maxsize=256)
 def bin_centres(axis: Axis, bins: int) -> NDArray[np.float64]:
     """The middles of those bins."""
     return axis.low + (np.arange(bins) + 0.5) * ((axis.high - axis.low) / bins)
@@ -162,7 +166,11 @@ def density(values: NDArray[Any], axis: Axis, bins: int) -> NDArray[Any]:
     return counts * (bins / (len(values) * (axis.high - axis.low)))
 
 
+@functools.lru_cache(maxsize=256)
+def _edges(axis: Axis, bins: int) -> NDArray[np.float64]:
+    return np.linspace(axis.low, axis.high, bins + 1).repeat(2)
+
+
 def staircase(heights: NDArray[Any], axis: Axis) -> tuple[NDArray[Any], NDArray[Any]]:
     """The outline of a histogram."""
-    edges = axis.low + np.arange(len(heights) + 1) * ((axis.high - axis.low) / len(heights))
-    return edges.repeat(2), np.concatenate(((0,), heights.repeat(2), (0,)))
+    return _edges(axis, len(heights)), np.concatenate(((0,), heights.repeat(2), (0,)))

@@ -15,7 +15,7 @@ from simulation.studies.solved_curves import smooth_curves
 from simulation.studies.sweeps import Grid, Point
 
 from .. import palette
-from ..wording import thresholds
+from ..wording import symbol, thresholds
 from .chart import DIVERGING
 from .plot import Axis, Key, Plot, Table, marks, path_columns, round_range
 
@@ -66,9 +66,9 @@ def _edges(values: Sequence[float], log: bool) -> NDArray[np.float64]:
 
 def _axis(name: str, shape: Shape, model: str, log: bool) -> Axis:
     edges = _edges(shape.axes[name], log)
-    return Axis(
-        f"{find_setting(model, name).label.lower()} {name}", float(edges.min()), float(edges.max())
-    )
+    item = find_setting(model, name)
+    label = f"{item.label.lower()} {item.symbol}".strip()
+    return Axis(label, float(edges.min()), float(edges.max()))
 
 
 def _name(shape: Shape) -> str:
@@ -95,6 +95,7 @@ def _tables(found: list[Found]) -> list[Table]:
 def _curves(plot: Plot, shape: Shape, found: list[Found]) -> None:
     name, *others = shape.axes
     lines, bars, dots, rings = [], [], [], []
+    base = found[0].grid.base
     for colour, value in zip(
         palette.SERIES, shape.axes[others[0]] if others else [None], strict=False
     ):
@@ -111,13 +112,12 @@ def _curves(plot: Plot, shape: Shape, found: list[Found]) -> None:
                 dots.append((x, y, colour))
                 rings += [(x, y, palette.GREY)] * shape.doubts(point)
         if others:
-            plot.legend.append(Key(f"{others[0]} = {as_text(value)}", [colour]))
+            plot.legend.append(Key(f"{symbol(base.model, others[0])} = {as_text(value)}", [colour]))
     heights = [0.0, *(end for _, ends, _ in bars for end in ends)]
     room = 0.02 * (max(heights) - min(heights)) + 1e-3
     plot.y = Axis(
         f"{_name(shape)} ± 2 errors", *round_range(min(heights) - room, max(heights) + room)
     )
-    base = found[0].grid.base
     critical = {
         (label, at)
         for value in (shape.axes[others[0]] if others else [None])

@@ -150,6 +150,6 @@ def test_a_cut_a_reload_and_a_restart_lose_nothing(visit):
             relay.mend()
             lab.type("d2", "2")
             lab.wait(f"parameters.d2 == 2 && time > {left_at}")
-            assert lab.column("current", "labels", "text") == [" d2 = 7", " d2 = 2"]
+            assert lab.column("current", "labels", "text") == [" d₂ = 7", " d₂ = 2"]
             lab.page.close()
     lab.faults[:] = [fault for fault in lab.faults if "WebSocket" not in fault]  # failed attempts
