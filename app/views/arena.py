@@ -103,7 +103,7 @@ class Above:
     """Turns snapshots into this plot."""
 
     def __init__(self) -> None:
-        self._reaches, self._energies = SteadyRange(0.15), SteadyRange()
+        self._reaches, self._energies = cloud.SteadyReach(), SteadyRange()
         self.reach = 0.0  # half the side of the square that is in view
 
     def plot(
@@ -163,7 +163,7 @@ class Above:
             return _RIM * arena.length / 2
         leaving = arena.extent and not p["spring"]
         particles = arena.length / 2 if leaving else cloud.reach_of(points)
-        return self._reaches.fit("", 0, max(arena.extent, particles, 1.0)).high
+        return self._reaches.fit(max(1.05 * arena.extent, particles, 1.0))
 
     def _motion(
         self, arena: Arena, paths: NDArray[Any], e: NDArray[Any]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import palette
-from .plot import Axis, Columns, Key, image_columns
+from .plot import Axis, Columns, Key, SteadyRange, image_columns
 
 SHADES = [f"{palette.BLUE}{alpha:02x}" for alpha in range(0, 193, 16)]
 KEY = Key("all particles", SHADES[1::3], "scale", ("few", "many"))
@@ -33,6 +33,17 @@ def cloud(points: NDArray[Any], reach: float, cells: int, wraps: bool = False) -
 def circle(radius: float) -> Columns:
     """A `curve` layer around the origin."""
     return {"x": radius * _TURN.real, "y": radius * _TURN.imag}
+
+
+class SteadyReach:
+    """Half the side of a square that follows data without jitter. It is steadied by its area."""
+
+    def __init__(self) -> None:
+        self._areas = SteadyRange(0.25)
+
+    def fit(self, reach: float) -> float:
+        """The reach to show, for this frame's."""
+        return self._areas.fit("", 0, reach**2).high ** 0.5
 
 
 def reach_of(points: NDArray[Any], share: float = 0.99) -> float:

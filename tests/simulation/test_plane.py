@@ -5,11 +5,13 @@ import pickle
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from simulation import Ensemble, InputError, check_step, run
 from simulation.engine.energy import BudgetMeter
 from simulation.engine.live import Record, Watcher
 from simulation.studies.attractors import noiseless
+from simulation.studies.orbits import orbit_radius, speed_density
 from tests import plane_twin
 from tests.support import ROOT, read_csv, scenario
 
@@ -42,9 +44,22 @@ def test_without_noise_particles_settle_on_the_exact_circle_either_way_round(spr
     result, speed = check.full, math.sqrt(1 / 0.2 - 0.1)
     ensemble = result.ensemble
     assert abs(ensemble.points()) == pytest.approx(speed * math.sqrt(m / spring), rel=1e-3)
+    assert orbit_radius(ensemble.parameters) == pytest.approx(result.mean_r, rel=1e-3)
     assert (result.mean_speed, result.mean_e) == pytest.approx((speed, 0.2), rel=1e-3)
     assert set(np.sign(ensemble.x * ensemble.vy - ensemble.y * ensemble.v)) == {-1, 1}
     assert check.agrees
+
+
+def test_speeds_have_the_theorys_density_when_the_depot_is_fast():
+    setup = plane(box="periodic", obstacles="0:0:3", mu=0.02, m=2, D=0.5, particles=2048, t_end=60)
+    speeds, grid = run(setup).ensemble.columns()["speed"], np.linspace(0, 8, 8001)
+
+    def fit(p):
+        total = np.cumsum(speed_density(grid, p).values) * 0.001
+        return stats.kstest(speeds, lambda values: np.interp(values, grid, total)).pvalue
+
+    assert fit(setup.parameters) > 0.001 > fit({**setup.parameters, "m": 1})
+    assert speed_density(grid, {**setup.parameters, "bounce": 0.5}) is None
 
 
 def test_paths_follow_the_twin_through_collisions_and_across_the_edge():
