@@ -1,7 +1,12 @@
-"""Particle-steps a second in the plane, beside the depot model on a line."""
+"""The plane: particle-steps a second beside the depot model on a line, and its page."""
+
+import sys
+import time
 
 from simulation import Ensemble, Scenario
 
+from . import rig
+from .relay import Relay
 from .report import Work, rates, show
 
 _DISCS = "-4:-4:1;0:-4:1;4:-4:1;-2:0:1;2:0:1;-4:4:1;0:4:1;6:6:1"
@@ -48,5 +53,26 @@ def every_scene() -> None:
         show(label, found[name] / found["depot"], at_least=least)
 
 
+def on_the_page() -> None:
+    """Painted frames and traffic at 10,000 particles."""
+    queries = {
+        "the playground": "?preset=plane-playground",
+        "the open plane": "?model=plane",
+        "64 obstacles": f"?model=plane&box=periodic&obstacles={_MANY}",
+        "the playground at speed 20": "?preset=plane-playground&speed=20",
+    }
+    with rig.rig() as running, Relay(running.port) as relay:
+        for name, query in queries.items():
+            page = running.open(query, relay.url)
+            page.wait_for_timeout(3000)
+            before, began = relay.down.bytes, time.perf_counter()
+            show(f"painted frames/s, {name}", rig.rates(page, 5).frames, at_least=30)
+            traffic = (relay.down.bytes - before) / (time.perf_counter() - began)
+            show("  kB/s", traffic / 1000, at_most=50)
+            page.close()
+
+
 if __name__ == "__main__":
-    every_scene()
+    parts = {"engine": every_scene, "page": on_the_page}
+    for part in sys.argv[1:] or parts:
+        parts[part]()

@@ -61,7 +61,9 @@ class PlaneViews:
         p, speeds = now.parameters, now.columns["speed"]
         paths = np.array([plane.points(p, one.columns) for one in glimpses])
         points, e = plane.points(p, now.columns), stacked(glimpses, "e")
-        axis = Axis("speed |v|", 0, self._speeds.fit(max(1.05 * cloud.reach_of(speeds, 0.998), 0.05)))
+        axis = Axis(
+            "speed |v|", 0, self._speeds.fit(max(1.05 * cloud.reach_of(speeds, 0.998), 0.05))
+        )
         return {
             "track": self.above.plot(now, points, paths, e, editing),
             "phase": _velocities(now, glimpses, axis.high),
