@@ -54,7 +54,7 @@ def test_a_visitor_shapes_the_track(visit):
     lab.type("Or type a formula U(x)", "3 cos(2pi (x/L - 1/4))")
     lab.wait("parameters.track == 'formula'")
     lab.press("Step")
-    expect(lab.plot("histogram")).to_contain_text("no stable v marked")
+    expect(lab.plot("histogram")).to_contain_text("the slope varies")
     assert lab.x_range("phase") == pytest.approx([-9, 3])
     assert lab.column("phase", "well", "x") == pytest.approx([-3])
     lab.choose("Shape", "drawn")
