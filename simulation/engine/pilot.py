@@ -23,6 +23,7 @@ _FIRST_STEP = 1e-9
 _GROWTH = 8.0  # of the step, from one check to the next
 _CHECKS = 20
 _STEPS_BETWEEN = 200
+_DOUBLINGS = 14  # of the pilot run's length, to that of a long run
 _TOLERANCE = 1e-3  # which a relaxation at rate r reaches at h r = 0.09
 # What one step may cover of the track's `feature`: by drift, by noise, and by its acceleration.
 _DRIFT, _SCATTER, _BEND = 0.025, 0.06, 4e-4
@@ -74,9 +75,7 @@ class _Trial:
             if len(steps) == _CHECKS:
                 break
         step = float(np.quantile(steps or [h], 0.2))
-        early, late = sizes[: len(sizes) // 2], sizes[len(sizes) // 2 :]
-        grows = not early or (np.max(late, axis=0) > 1.2 * np.max(early, axis=0)).any()
-        return Pilot(step, 0.0 if grows else self._slowest(step))
+        return Pilot(step, self._slowest(step, sizes) if len(sizes) == _CHECKS else 0.0)
 
     def _after(
         self,
@@ -130,9 +129,11 @@ class _Trial:
             ]
         return float(np.nanmin(allowed))
 
-    def _slowest(self, h: float) -> float:
+    def _slowest(self, h: float, sizes: list[Any]) -> float:
+        """`Pilot.slowest`, once the variables have grown for a long run as they did in this one."""
+        early, late = (np.max(half, axis=0) for half in np.split(np.array(sizes), 2))
+        size = np.append(1.0, late * np.maximum(late / early, 1) ** _DOUBLINGS)
         change = np.abs(self._after(self._rows, h) - self._rows).mean(axis=1)
-        size = np.append(1.0, np.abs(self._rows[1:]).mean(axis=1))
         return float((change / size)[size > 0].min()) / h
 
 

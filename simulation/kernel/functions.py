@@ -6,14 +6,20 @@ precision, so a vector of doubles may hold a large angle.
 
 import math
 
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
+
 from .compiling import inline
 from .lanes import Floats, bits_of, floor, from_bits, to_floats, to_words, where
 
 _MANTISSA_BITS = 23
 _BIAS = 127
 _SQRT_HALF_BITS = 0x3F3504F3
+_ONE_BITS = 0x3F800000
 _LARGEST_EXPONENT = 87.0  # of e, for which the power of two is still a normal float
-_SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(7))
+# sin(a) / a as a polynomial in a^2, within 1e-8 up to a = pi / 2.
+_FIT = Chebyshev.interpolate(lambda y: np.sinc(np.sqrt(y) / np.pi), 4, [0, (np.pi / 2) ** 2])
+_SINE = tuple(_FIT.convert(kind=Polynomial).coef.tolist())
 
 
 @inline
@@ -48,8 +54,8 @@ def log(x: Floats) -> Floats:
 def _sine(angle: Floats, half_turns: Floats) -> Floats:
     """sin(angle + pi half_turns), for |angle| <= pi / 2 and a whole number of half turns."""
     y, c = angle * angle, _SINE
-    series = c[0] + y * (c[1] + y * (c[2] + y * (c[3] + y * (c[4] + y * (c[5] + y * c[6])))))
-    return angle * series * (1.0 - 2.0 * (half_turns - 2.0 * floor(0.5 * half_turns)))
+    series = c[0] + y * (c[1] + y * (c[2] + y * (c[3] + y * c[4])))
+    return angle * series * from_bits((to_words(half_turns) << 31) | _ONE_BITS)
 
 
 @inline

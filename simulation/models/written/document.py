@@ -22,6 +22,7 @@ class Document:
     """The parsed `content`, and where its keys stand in the text."""
 
     def __init__(self, text: str) -> None:
+        text = text.replace("\u00a0", " ")  # as pasted from a web page
         self._lines = text.split("\n")
         if not text.strip():
             raise InputError("It is empty.")
