@@ -83,7 +83,9 @@ def basins_plot(scenario: Scenario, e: float, job: Job) -> Plot:
     sources = {"fates": image_columns((ends + 1).astype(np.uint8), x_axis, v_axis)}
     table = Table("basins", {"x": x, "v": v, "e": np.full(x.shape, e), "fate": ends}, scenario)
     legend = [_LEGEND[int(fate)] for fate in np.unique(ends)]
-    title = "Basins" + (f" at e = {e:g}" if "e_start" in scenario.start else "")
+    title = f"Basins at e = {e:g}: where starts end up"
+    if "e_start" not in scenario.start:
+        title = "Basins: where starts end up"
     return Plot("chart", title, x_axis, v_axis, sources, lambda: [table], legend)
 
 
@@ -106,15 +108,21 @@ def separatrix_plot(scenario: Scenario, job: Job) -> Plot:
         for fate, cycle in cycles.items()
     ]
     solid = {
-        "axes": [Axis("x", *x_axis[1:]), Axis("e", 0, top), Axis("v", -reach, reach)],
+        "axes": [
+            Axis("position x", *x_axis[1:]),
+            Axis("depot e", 0, top),
+            Axis("velocity v", -reach, reach),
+        ],
         "sheet": sheet._asdict(),
         "curves": curves,
     }
     x, e = np.meshgrid(sheet.x, sheet.e)
     tables = [Table("separatrix", {"x": x, "e": e, "v": sheet.v}, scenario)]
     tables += [Table(FATE_NAMES[fate], cycle._asdict(), scenario) for fate, cycle in cycles.items()]
-    title = "Separatrix" if np.isfinite(sheet.v).any() else "No separatrix: it needs both ways"
+    parted = bool(np.isfinite(sheet.v).any())
+    title = "Separatrix" if parted else "No separatrix: it needs both ways"
     legend = [Key(_LEGEND[fate].label, [palette.FATES[fate]]) for fate in cycles]
+    legend += [Key("the border between their starts", [palette.GREY], "dot")] * parted
     view = Axis("", -1.6, 1.6)
     return Plot("chart", title, view, view, {}, lambda: tables, legend, extra={"solid": solid})
 

@@ -1,5 +1,6 @@
 """The Theory tab: equations, the friction curve, the bifurcation diagram and the energy budget."""
 
+import math
 import time
 
 import numpy as np
@@ -64,6 +65,7 @@ def bifurcation_plot(scenario: Scenario, job: Job) -> Plot:
     present = max(now["d2"], x_axis.low)
     grid = np.unique([*np.geomspace(x_axis.low, x_axis.high, 120), present])
     solid, dashed, rings, tables = [], [], [], []
+    uphill: list[float] = []
     for force, (name, colour) in dict(zip(total_forces(now), _FLANKS, strict=True)).items():
         v, stable = np.full((len(grid), 3), np.nan), np.zeros((len(grid), 3), bool)
         for row, d2 in enumerate(grid):
@@ -72,6 +74,7 @@ def bifurcation_plot(scenario: Scenario, job: Job) -> Plot:
             # Downhill first, so that each column is one branch.
             roots = theory.stationary_velocities(force, p)[:: -1 if force > 0 else 1]
             v[row, : len(roots)], stable[row, : len(roots)] = zip(*roots, strict=True)
+            uphill += [abs(root.v) for root in roots[1:]]
             rings += [(d2, root.v, colour) for root in roots if d2 == present and root.stable]
         solid += [(grid, branch, colour) for branch in np.where(stable, v, np.nan).T]
         dashed += [(grid, branch, colour) for branch in np.where(stable, np.nan, v).T]
@@ -83,10 +86,11 @@ def bifurcation_plot(scenario: Scenario, job: Job) -> Plot:
                 scenario,
             )
         )
+    # Running downhill can be so fast that it would squeeze the branching flat.
     speeds = np.concatenate([[-0.1, 0.1], *(line[1] for line in solid + dashed)])
-    y_axis = Axis(
-        "steady velocity v", *round_range(float(np.nanmin(speeds)), float(np.nanmax(speeds)))
-    )
+    low, high = float(np.nanmin(speeds)), float(np.nanmax(speeds))
+    reach = 2 * max(uphill, default=math.inf) or math.inf
+    y_axis = Axis("steady velocity v", *round_range(max(low, -reach), min(high, reach)))
     sources = {
         "lines": path_columns(solid),
         "dashed": path_columns(dashed),
@@ -96,7 +100,9 @@ def bifurcation_plot(scenario: Scenario, job: Job) -> Plot:
     }
     legend = [Key(name, [colour]) for name, colour in _FLANKS] if now["U0"] else []
     legend += [Key("unstable", [palette.GREY], "dashed"), Key("now", [palette.GREY], "ring")]
-    return Plot("chart-logx", "Bifurcation", x_axis, y_axis, sources, lambda: tables, legend)
+    beyond = low < y_axis.low or high > y_axis.high
+    title = "Bifurcation (downhill is off the scale)" if beyond else "Bifurcation"
+    return Plot("chart-logx", title, x_axis, y_axis, sources, lambda: tables, legend)
 
 
 def _values(scenario: Scenario, p: Values) -> list[tuple[str, str]]:

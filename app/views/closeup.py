@@ -126,6 +126,7 @@ class Closeup:
         layout = _layout(names, plot.x, plot.y)
         shares = np.array([values[name] / scales[name] for name in names]).T.clip(-1, 1)
         x = coarse(layout.x + layout.reach * shares[:, layout.cells], 12)
+        plot.extra["cramped"] = {"y": plot.y, "legend": plot.legend}  # for a plot too low for it
         plot.y = layout.axis
         plot.sources |= layout.sources
         for name, points in layout.points.items():

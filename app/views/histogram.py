@@ -140,7 +140,7 @@ class Histogram:
         for side, squeeze in (("leftward", np.minimum), ("rightward", np.maximum)):
             sources[side] = {"x": squeeze(edges, 0), "y": packed}
         title = "Velocities" if v_axis else "How far they have come"
-        y_axis = self._heights.fit("how common (density)", 0, float(heights.max()) / 0.8)
+        y_axis = self._heights.fit("how common", 0, float(heights.max()) / 0.8)
         tables = [Table("histogram", {name: centres, "density": heights})]
         sources |= _shares(values, x_axis, y_axis)
         plot = Plot("histogram", title, x_axis, y_axis, sources, lambda: tables)

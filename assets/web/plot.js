@@ -5,7 +5,7 @@ import {Handles} from "./handles.js"
 import {makeLean, skipStyleLookups} from "./lean.js"
 import {fetchBlueprint} from "./loading.js"
 import {project} from "./solid.js"
-import {inked, restyle} from "./style.js"
+import {inked, pageStyle, restyle} from "./style.js"
 import {nextTurn} from "./turns.js"
 
 skipStyleLookups()
@@ -56,7 +56,7 @@ export class Plot {
   #fitting = false
   #work = Promise.resolve()
   #handles
-  #weight = 1 // of lines and markers
+  #room = {markers: 1, ticks: 6, cramped: false}
 
   // `send` takes the name of a gesture, and its values.
   constructor(element, send) {
@@ -67,7 +67,7 @@ export class Plot {
       this.#inSight = entries.at(-1).isIntersecting
       if (this.content) this.draw()
     }, {rootMargin: "200px"}).observe(element)
-    new ResizeObserver(() => this.content && this.draw()).observe(this.canvas)
+    new ResizeObserver(() => this.#measure()).observe(this.canvas)
     this.#handles = new Handles(element.querySelector(".handles"), send)
   }
 
@@ -90,9 +90,16 @@ export class Plot {
   }
 
   restyle() {
-    if (!this.view) return
-    this.#weight = restyle(this.view.model, Boolean(this.content?.extra.solid))
-    this.#drawn = {blueprint: this.#drawn.blueprint, quantities: this.#drawn.quantities}
+    if (this.view) restyle(this.view.model, Boolean(this.content?.extra.solid))
+    this.#measure()
+  }
+
+  // A small plot gets smaller markers and fewer ticks, and may leave something out.
+  #measure() {
+    const {clientWidth, clientHeight} = this.canvas
+    const lines = clientHeight / pageStyle().size
+    const markers = Math.min(Math.max(Math.sqrt((clientWidth * clientHeight) / 130000), 0.55), 2)
+    this.#room = {markers, ticks: lines < 11 ? 3 : lines < 15 ? 4 : 6, cramped: lines < 11.5}
     if (this.content) this.draw()
   }
 
@@ -117,7 +124,7 @@ export class Plot {
     this.scales = figure.renderers.map(({glyph}) => glyph?.fill_color?.transform).filter(Boolean)
     this.#drawn = {blueprint: name}
     this.#setZoomed(false)
-    this.#weight = restyle(figure, bare)
+    restyle(figure, bare)
 
     // On a touch screen a drag must scroll the page, and on a solid it turns the view.
     const steers = !bare && !matchMedia("(pointer: coarse)").matches
@@ -147,9 +154,12 @@ export class Plot {
   }
 
   async #paint(content) {
-    const {solid} = content.extra
+    const {solid, cramped} = content.extra
+    if (this.#room.cramped) content = {...content, ...cramped}
     if (this.#drawn.blueprint !== content.blueprint) await this.build(content.blueprint, Boolean(solid))
     const figure = this.view.model
+    const resized = this.#changed("room", this.#room)
+    if (resized) figure.left[0].ticker.desired_num_ticks = this.#room.ticks
     if (this.#changed("labels", [content.title, content.x[0], content.y[0]])) {
       this.element.querySelector("h2").textContent = content.title
       this.canvas.ariaLabel = solid ? content.title : `${content.title}: ${content.y[0]} against ${content.x[0]}`
@@ -173,7 +183,7 @@ export class Plot {
     }
     const sources = solid ? project(solid, this.turn) : {...content.sources, ...this.moved}
     for (const source of this.sources) {
-      if (this.#changed(`source ${source.name}`, sources[source.name])) this.#fill(source, sources[source.name] ?? {})
+      if (this.#changed(`source ${source.name}`, sources[source.name]) || resized) this.#fill(source, sources[source.name] ?? {})
     }
     // Bokeh has taken the data in by the next turn of the event loop, but puts the paint off, and its
     // `ready` promise can hang. So paint then whatever it has not painted already.
@@ -185,7 +195,7 @@ export class Plot {
 
   #fill(source, columns) {
     if (columns.grid) columns = outlined(columns)
-    if (columns.size) columns = {...columns, size: columns.size.map((size) => size * this.#weight)}
+    if (columns.size) columns = {...columns, size: columns.size.map((size) => size * this.#room.markers)}
     const data = {}
     const length = Object.values(columns)[0]?.length ?? 0
     for (const name of Object.keys(source.data)) data[name] = columns[name] ?? new Array(length).fill(0)

@@ -15,7 +15,6 @@ export function pageStyle() {
   }
 }
 
-// Gives the factor by which lines and markers grow.
 export function restyle(figure, bare) {
   const {ink, soft, rule, card, font, size, weight} = pageStyle()
   const small = `${Math.round(0.8 * size)}px`
@@ -44,5 +43,4 @@ export function restyle(figure, bare) {
       glyph.setv({text_color: ink, text_font: {value: font}, text_font_size: {value: small}, background_fill_color: level === "overlay" ? card : null, background_fill_alpha: 0.75})
     }
   }
-  return weight
 }
