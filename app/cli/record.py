@@ -10,6 +10,7 @@ from simulation import InputError, Scenario
 from simulation.formats import output
 from simulation.language.errors import quoted
 from simulation.language.parameters import POSITIVE, Parameter
+from simulation.models import MODELS
 
 from ..speeds import DEFAULT_SPEED
 from . import options as shared
@@ -71,6 +72,7 @@ def execute(options: argparse.Namespace) -> None:
     if not scenario.uses_particles:
         raise InputError(f"A video shows particles, and method = '{scenario.method}' has none.")
     output.check_writable(out)
+    MODELS[scenario.model] = scenario.definition  # the views find a model file by its name
     size = kind.size if options.size is None else _size(options.size)
     seconds, span = _timing(options, scenario)
     count = max(round(seconds * kind.rate), 2)

@@ -11,10 +11,11 @@ def forces(model: Model, p: Values, columns: Columns, height: Any, tilt: Any) ->
     """Those of `motor`, `drive`, `slope` and `friction` that the model has.
 
     `height` and `tilt` are its landscape, so `slope` includes a force that tilts the whole track.
-    The equations of a model file are not taken apart, and give none.
+    The equations of a model file are not taken apart, and give `slope` alone.
     """
+    slope = tilt - height * track_of(p).slope(p["L"] * columns["phase"])
     if model.source:
-        return {}
+        return {"slope": slope}
     found = {}
     if model.depot:
         depot, v = model.depot.equivalent(p), columns["v"]
@@ -22,7 +23,7 @@ def forces(model: Model, p: Values, columns: Columns, height: Any, tilt: Any) ->
         found["motor"] = depot["eta"] * depot["d2"] * e * v
     if (own := model.own_drive(p, columns)) is not None:
         found["drive"] = own
-    found["slope"] = tilt - height * track_of(p).slope(p["L"] * columns["phase"])
+    found["slope"] = slope
     if "v" in columns:
         found["friction"] = -p["gamma0"] * columns["v"]
     return found

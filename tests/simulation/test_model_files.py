@@ -33,6 +33,7 @@ from simulation.models.written import written_model
 from simulation.models.written.reading import read
 from simulation.models.written.translation import Translation
 from tests import twin
+from tests.app.test_session import Session
 from tests.support import ROOT, read_csv
 
 FORMATS = ROOT / "tests" / "formats"
@@ -172,6 +173,14 @@ def test_commands_take_a_file_and_a_sweep_knows_when_it_was_edited(tmp_path, cap
     assert main(sweep) == 0
     path.write_text(DEPOT.source.text.replace("v^2", "v^4"), encoding="utf-8")
     assert main(sweep) == 2
+
+
+@pytest.mark.parametrize("model", [DEPOT, ROCKED, SPRING], ids=lambda model: model.name)
+def test_the_page_draws_a_model_file(model, monkeypatch):
+    monkeypatch.setitem(MODELS, model.name, model)
+    session = Session(Scenario(model=model, particles=200))
+    assert session.frame() != session.frame()
+    assert (session.plots["phase"].title == "Phase space") == ("v" in model.fields)
 
 
 def test_the_examples_open_and_are_typeset():

@@ -55,9 +55,10 @@ def build_step(functions: Functions, sliding: bool, uses_x: bool) -> Step:
         y = (0.0 * x.phase,) + fields  # noqa: RUF005 - numba needs the +
         flank = flank_at(x, p)
         slope = -flank.force
-        if p.curved:  # with inertia, the slope halfway serves for the whole piece
-            lead = 0.0 if sliding else 0.5 * h / p.L
-            slope = -force_at(x.phase + lead * rates(p, t, x, y, slope, push)[0], p)
+        if p.curved and sliding:
+            slope = -force_at(x.phase, p)
+        elif p.curved:  # with inertia, the slope halfway serves for the whole piece
+            slope = -force_at(x.phase + (0.5 * h / p.L) * rates(p, t, x, y, slope, push)[0], p)
         end, rough = heun(p, t, h, x, y, slope, push)
         reach = end[0] * (1 / p.L)
         crosses = (x.phase + reach < flank.start) | (x.phase + reach > flank.end)
