@@ -3,11 +3,11 @@
 import sys
 import time
 
-from simulation import Ensemble, Scenario
+from simulation import Scenario
 
 from . import rig
 from .relay import Relay
-from .report import Work, rates, show
+from .report import rates, show, stepping
 
 _DISCS = "-4:-4:1;0:-4:1;4:-4:1;-2:0:1;2:0:1;-4:4:1;0:4:1;6:6:1"
 _WALLS = "-5:-5:-2:-3;-2:-3:-5:-1;1:-5:4:-3;4:-3:1:-1;-5:1:-2:3;-2:3:-5:5;1:1:4:3;4:3:1:5"
@@ -29,24 +29,13 @@ SCENES: dict[str, tuple[dict[str, object], float | None]] = {
 }
 
 
-def _work(scenario: Scenario, steps: int) -> Work:
-    ensemble = Ensemble(scenario)
-    ensemble.advance_to(30)
-
-    def work() -> float:
-        ensemble.advance(steps)
-        return steps * scenario.particles
-
-    return work
-
-
 def every_scene() -> None:
     """Each scene against the depot model, in turns."""
     works = {
-        name: _work(Scenario(model="plane", parameters=values), 4000)
+        name: stepping(Scenario(model="plane", parameters=values), 4000)
         for name, (values, _) in SCENES.items()
     }
-    found = rates({"depot": _work(Scenario(), 20_000), **works})
+    found = rates({"depot": stepping(Scenario(), 20_000), **works})
     show("depot, million particle-steps/s", found["depot"] / 1e6)
     for name, (_, least) in SCENES.items():
         label = f"plane, {name}: {found[name] / 1e6:.0f} million/s; share of the depot's"

@@ -5,7 +5,21 @@ import sys
 import time
 from collections.abc import Callable, Mapping
 
+from simulation import Ensemble, Scenario
+
 Work = Callable[[], float]  # does something, and returns how many particle-steps that was
+
+
+def stepping(scenario: Scenario, steps: int) -> Work:
+    """So many steps at a time of an ensemble that has settled."""
+    ensemble = Ensemble(scenario)
+    ensemble.advance_to(30)
+
+    def work() -> float:
+        ensemble.advance(steps)
+        return steps * scenario.particles
+
+    return work
 
 
 def rates(contenders: Mapping[str, Work], rounds: int = 9) -> dict[str, float]:

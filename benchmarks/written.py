@@ -1,30 +1,19 @@
 """Particle-steps a second of the example model files, beside the built-in depot on the sawtooth."""
 
-from simulation import Ensemble, Scenario
+from simulation import Scenario
 from simulation.formats.model_file import EXAMPLES, load_models
 
-from .report import Work, rates, show
-
-
-def _work(scenario: Scenario, steps: int = 10_000) -> Work:
-    ensemble = Ensemble(scenario)
-    ensemble.advance_to(30)
-
-    def work() -> float:
-        ensemble.advance(steps)
-        return steps * scenario.particles
-
-    return work
+from .report import rates, show, stepping
 
 
 def every_example() -> None:
     """Each on two tracks, in turns with the depot."""
     works = {
-        f"{path.name}, {track}": _work(Scenario(model=model).with_settings(track=track))
+        f"{path.name}, {track}": stepping(Scenario(model=model, parameters={"track": track}), 8000)
         for path, model in load_models(EXAMPLES).items()
         for track in ("sawtooth", "smooth")
     }
-    found = rates({"depot": _work(Scenario()), **works})
+    found = rates({"depot": stepping(Scenario(), 16_000), **works})
     show("depot, million particle-steps/s", found["depot"] / 1e6)
     for name in works:
         label = f"{name}: {found[name] / 1e6:.0f} million/s; share of the depot's"

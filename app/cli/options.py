@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -134,3 +135,19 @@ def progress_bar(label: str) -> Iterator[Progress]:
 
         yield move
         move(1.0)
+
+
+def add_folder(parser: argparse.ArgumentParser) -> None:
+    """Add the options that `folder` reads."""
+    parser.add_argument("folder", metavar="FOLDER", type=Path)
+    parser.add_argument("--copy", action="store_true", help="first copy in those that it lacks")
+
+
+def folder(options: argparse.Namespace, examples: Iterable[Path]) -> Path:
+    """FOLDER. With --copy, it gets those of the examples that it lacks."""
+    if options.copy:
+        options.folder.mkdir(parents=True, exist_ok=True)
+        for path in examples:
+            if not (options.folder / path.name).exists():
+                shutil.copyfile(path, options.folder / path.name)
+    return options.folder

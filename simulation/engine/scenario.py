@@ -88,7 +88,7 @@ class Scenario:
     measured over the second half of the run.
     """
 
-    model: str = "depot"  # or what `load_model` gives, which also fills in `equations`
+    model: Any = "depot"  # a name; what `load_model` gives becomes its name and its `equations`
     parameters: Values = field(default_factory=dict)
     start: Values = field(default_factory=dict)
     particles: int = 10_000

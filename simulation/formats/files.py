@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..language.errors import InputError, quoted, unknown
-from ..language.parsing import parse_number
+from ..language.parsing import parse_version
 
 MAX_BYTES = 4_000_000
 _MARKS = (
@@ -77,11 +77,4 @@ def items(value: Any, what: str) -> list[Any]:
 
 def check_version(document: Any, newest: int) -> None:
     """Refuse a file from a later release, before complaining about keys that release added."""
-    given = table(document, "the file").get("version", newest)
-    if (version := parse_number("version", given, whole=True)) < 1:
-        raise InputError(f"version = {quoted(given)} is not a version. Allowed: {newest}.")
-    if version > newest:
-        raise InputError(
-            f"It has format version {version:g}, from a newer Ratchet Lab; this one reads up to "
-            f"version {newest}. Upgrade to open it."
-        )
+    parse_version(table(document, "the file").get("version", newest), newest)

@@ -46,3 +46,15 @@ def words(value: object, what: str, longest: int = 4000) -> str:
     if not isinstance(value, str) or len(value) > longest:
         raise InputError(f"{what} must be text of up to {longest} characters, not {quoted(value)}.")
     return value.encode(errors="replace").decode()
+
+
+def parse_version(given: object, newest: int) -> int:
+    """Read a format's version, and refuse one from a later release."""
+    if (version := parse_number("version", given, whole=True)) < 1:
+        raise InputError(f"version = {quoted(given)} is not a version. Allowed: {newest}.")
+    if version > newest:
+        raise InputError(
+            f"It has format version {version:g}, from a newer Ratchet Lab; this one reads up to "
+            f"version {newest}. Upgrade to open it."
+        )
+    return int(version)

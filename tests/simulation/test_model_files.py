@@ -183,12 +183,13 @@ def test_the_page_draws_a_model_file(model, monkeypatch):
     assert (session.plots["phase"].title == "Phase space") == ("v" in model.fields)
 
 
-def test_the_examples_open_and_are_typeset():
-    models = {model.name: model for model in load_models(EXAMPLES).values()}
+def test_the_examples_are_copied_open_and_are_typeset(tmp_path, capsys):
+    assert main(["models", str(tmp_path), "--copy"]) == 0
+    assert "swimmer.toml: swimmer, Swimmer (x, theta)" in capsys.readouterr().out
+    models = {model.name: model for model in load_models(tmp_path).values()}
     assert models["rayleigh"].equations[1] == (
         r"\dot{v} = \left(\alpha - {v}^{2}\right)\,v - U'(x) + F + \sqrt{2\,D}\,\xi_{v}"
     )
-    assert models["swimmer"].fields == ("theta",)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from ...language.errors import InputError, quoted
 from ...language.formula import Formula
 from ...language.grammar import RESERVED, parse_formula
 from ...language.parameters import ANY_SIGN, NOT_NEGATIVE, Parameter
-from ...language.parsing import parse_number, words
+from ...language.parsing import parse_version, words
 from ...tracks import SHAPE, track_of, with_implied_track
 from .document import Document
 from .typesetting import symbol
@@ -64,7 +64,7 @@ def read(text: str) -> Description:
     """Check a model file's text, or raise an InputError with the line and the cause."""
     document = Document(words(text, "A model file", MAX_LENGTH))
     with document.at("version"):
-        _check_version(document.content.get("version", VERSION))
+        parse_version(document.content.get("version", VERSION), VERSION)
     top = document.table(allowed=_KEYS, required=("version", "name", "variables"))
     texts = {}
     for key, longest in (("name", 40), ("title", 200), ("summary", 1000)):
@@ -92,16 +92,6 @@ def read(text: str) -> Description:
         ),
         _formula(document, ("period",), top.get("period"), names, constant),
     )
-
-
-def _check_version(version: object) -> None:
-    if (number := parse_number("version", version, whole=True)) < 1:
-        raise InputError(f"version = {quoted(version)} is not a version. Allowed: {VERSION}.")
-    if number > VERSION:
-        raise InputError(
-            f"It has format version {number:g}, from a newer Ratchet Lab; this one reads up to "
-            f"version {VERSION}. Upgrade to open it."
-        )
 
 
 def _names(document: Document, group: str, most: int, others: tuple[str, ...] = ()) -> Any:
