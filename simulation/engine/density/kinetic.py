@@ -72,7 +72,11 @@ class KineticScheme(Scheme):
         plane, flat = self.shape[0] * speeds, len(self._w) == 1
         memory = plane * (8 * (KEPT + 8) * len(self._w) + 3000)
         memory += min(self.cycle, _MOST_FLOWS) * speeds * 80 + 32 * KEPT * self.block
-        self.demands = Demands(memory, plane * (45 if flat else 18 * len(self._w)) + 50_000)
+        work = plane * (45 if flat else 18 * len(self._w)) + 50_000
+        # A store relaxes fastest at the highest speed, and the flow must be traced that finely.
+        relaxing = np.ptp(form.rates(np.array(self.speed), np.arange(2.0), True)[1]) * self.dt
+        setup = plane * 1000 * (1 + self._halvings) + relaxing * (200 * speeds * len(self._w) + 1e5)
+        self.demands = Demands(memory, work, setup)
         # A density this thin in v is so in x too, where the grid cannot afford to follow.
         self.coarsest = 0.7 if speeds < (600 if flat else 300) * fineness else math.inf
         self.budget = 6e9 if flat else 1.8e10

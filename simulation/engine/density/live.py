@@ -15,6 +15,7 @@ from .solution import NEGATIVE
 
 _FINENESSES = (1.5, 1.25, 1.0, 0.85, 0.7)
 _MOST_WORK = 2e6  # for one step
+_MOST_SETUP = 2e8  # since a slider waits for it
 _EASY_WORK = 2.5e6  # for a unit of time: only within this is a grid finer than it must be
 _MEMORY = 40e6  # bytes
 _SMOOTH_STEP = 0.25  # for the eye
@@ -44,9 +45,10 @@ class LiveDensity(Density):
             for longest in (smooth, math.inf) if fineness <= 1 else (smooth,):
                 resolution = Resolution(fineness, self._margin, longest)
                 scheme = make_scheme(self._model, p, self._species, resolution, held)
-                memory, work = scheme.demands
-                most = min(_EASY_WORK * scheme.dt, _MOST_WORK) if fineness > 1 else _MOST_WORK
-                if memory <= _MEMORY and work <= most and fineness >= scheme.coarsest:
+                memory, work, setup = scheme.demands
+                possible = memory <= _MEMORY and work <= _MOST_WORK and setup <= _MOST_SETUP
+                easy = work <= _EASY_WORK * scheme.dt and setup <= _MOST_SETUP / 10
+                if possible and (easy or fineness <= 1) and fineness >= scheme.coarsest:
                     return scheme
         raise InputError(_UNRESOLVED)
 

@@ -33,6 +33,7 @@ class Demands(NamedTuple):
 
     memory: float  # bytes
     work: float  # for one step, in about the time of a multiplication from a sparse matrix
+    setup: float = 0.0  # the work before the first step
 
 
 class Shelf(dict[Hashable, Any]):

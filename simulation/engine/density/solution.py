@@ -67,9 +67,12 @@ class Ladder:
             p.update(change.parameters)
             scheme = make_scheme(scenario.definition, p, self._species, resolution, held)
             steps = min((end - change.time) / scheme.dt, self._steps(scheme, fineness))
-            memory, work = scheme.demands
+            memory, work, setup = scheme.demands
             shares.append(
-                (max(memory / MEMORY, work * steps / scheme.budget) / self._effort, scheme)
+                (
+                    max(memory / MEMORY, (setup + work * steps) / scheme.budget) / self._effort,
+                    scheme,
+                )
             )
         return max(shares, key=lambda pair: pair[0])
 
@@ -204,7 +207,8 @@ def solve(
             error = found.error + _grid_error(currents)
             found = found._replace(error=error, tolerance=tolerance or found.tolerance)
             enough = error <= found.tolerance and found.marginals.negative <= NEGATIVE
-            if enough or not ladder.affords(fineness * RATIO):
+            # A finer grid does not mend one that is too narrow.
+            if enough or found.edge > 10 * EDGE or not ladder.affords(fineness * RATIO):
                 break
         fineness *= RATIO
     if not (math.isfinite(found.error) and found.marginals.negative < 0.2):
