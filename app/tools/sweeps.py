@@ -202,8 +202,8 @@ class Sweeps(Tool):
                         self._draw(sweep)
                         drawn_at = time.monotonic()
             remark = self._solve(sweep, reporter) if self.store.density else ""
-        done = f"Done: {len(sweep.best)} points of {size}, measured over the second half."
-        self._say(f"{done} {remark}".strip())
+        summary = f"Done: {len(sweep.best)} points of {size}, measured over the second half."
+        self._say(f"{summary} {remark}".strip())
 
     def _solve(self, sweep: Sweep, reporter: Reporter) -> str:
         """Add the Fokker-Planck curve, and say what is missing of it."""

@@ -65,7 +65,7 @@ class Overlay:
         self._over_time(plots["current"], seen)
         if "v" in now.columns:
             lines, table = self._once(_contours, seen.strobe, phase.x, phase.y, length)
-            _add(phase, f"{_NAME}: 50% and 90% lie within", {"solved_lines": lines}, table)
+            _add(phase, f"{_NAME}: 50%, 90%", {"solved_lines": lines}, table)
             curve, table = self._once(_in_v, seen.picture, plots["histogram"].x)
             _add(plots["histogram"], _NAME, {"solved": curve}, table)
         else:
@@ -138,7 +138,7 @@ def _contours(
     density = picture.in_xv(x / length, v)
     tracer = contour_generator(x, v, density)
     found = [
-        (line, colour)
+        (np.asarray(line), colour)
         for level, colour in zip(
             enclosing(density, _ENCLOSED), (palette.SOLVED + "99", palette.SOLVED), strict=True
         )

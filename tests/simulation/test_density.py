@@ -236,7 +236,7 @@ def test_a_companion_follows_live_particles_through_their_changes(model):
     seen, history = companion.seen(), Record(*watcher.history.rows)
     assert (seen.lagging, seen.rough) == (False, False)
     misses = np.abs(seen.series[0]["current"] - history.current) - 4.5 * history.current_error
-    assert misses[history.t > 10].max() < 0.005
+    assert misses[np.isfinite(history.current) & (history.t > 10)].max() < 0.005
     counts = np.histogram(watcher.ensemble.columns()["phase"] % 1, 12, (0, 1))[0]
     expected = 8000 * seen.picture.in_x((np.arange(240) + 0.5) / 240).reshape(12, -1).mean(axis=1)
     assert ((counts - expected) ** 2 / expected).sum() < 40

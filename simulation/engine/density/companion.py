@@ -51,7 +51,7 @@ class _Species:
         first = max(int(self.rows[0].searchsorted(since, "right")) - 1, 0)
         times, places = np.append(self.rows[0, first:], t), np.append(self.rows[2, first:], mean_x)
         current = leg_weights(times, since, periodic) @ (np.diff(places) / np.diff(times))
-        row = t, current, mean_x, density.scheme.read(density.mass)[1]
+        row = np.array([t, current, mean_x, density.scheme.read(density.mass)[1]])
         self.rows = np.column_stack((self.rows, row))
 
 

@@ -35,7 +35,8 @@ class LiveDensity(Density):
         super().__init__(scenario, self._affordable)
         self.rough = False  # whether it has details finer than the grid
         self.velocity = 0.0  # the mean, in the last step
-        self._began = 0.0
+        self._began = 0.0  # when these parameters took over
+        self._usual_way = 0.0  # the distance covered in a step, on average over the last block
         self._begin_block(skip=0)
         self._flash()
 
@@ -92,7 +93,10 @@ class LiveDensity(Density):
         self.strobe = copy.copy(self)
 
     def _begin_block(self, skip: int) -> None:
-        self._first, self._steps, self._way, self._skip = self.mass, 0, 0.0, skip
+        self._first = self.mass
+        self._steps: int = 0
+        self._way: float = 0.0
+        self._skip: int = skip  # the steps that may be left out
 
     def _end_block(self) -> None:
         negative = self.marginals().negative
