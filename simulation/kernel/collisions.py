@@ -21,7 +21,7 @@ Capsules: TypeAlias = NDArray[np.float64]
 X, Y, UX, UY, HALF, RADIUS = range(6)
 
 _MAX_BOUNCES = 64  # in one step; after them a particle waits where it is, deep in some corner
-_MAX_LEGS = 10_000  # these also end at the edge of the box
+_MAX_LEGS = 256  # these also end at the edge of the box
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _WAYS_OUT = 200  # that are tried from inside an obstacle
 
@@ -155,7 +155,9 @@ def _trace(
             point -= math.copysign(1.0, point.real)
         elif share == up:
             point -= math.copysign(1.0, point.imag) * 1j
-        if share == 1 or bounces == _MAX_BOUNCES:
+        if bounces == _MAX_BOUNCES:  # lossy collisions without end would take all its speed
+            return Flight(shift, v * bounce**_MAX_BOUNCES)
+        if share == 1:
             break
     return Flight(shift, v)
 

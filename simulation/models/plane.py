@@ -14,6 +14,7 @@ from ..kernel.loop import Forcing
 from ..kernel.motion import Constants, Position, either
 from ..kernel.roaming import Body, Pair, cruise, roam, table_of, uptake
 from ..language import parameters as shared
+from ..language.errors import InputError
 from ..language.parameters import ANY_SIGN, NOT_NEGATIVE, Parameter, Values
 from ..tracks import OPTIONAL_SHAPE
 from ..tracks.arena import Points, arena_of, scatter
@@ -25,6 +26,7 @@ from .model import Columns, Depot, Model, Plane, Shortcut, State, Stepping
 
 Particle = tuple[Position, Floats, Floats, Floats, Floats, Floats]  # a Body, and e
 
+_FARTHEST_START = 1e6  # in L; single precision counts whole periods up to 1.6e7
 _TRIES = 16  # start points for each particle, of which those outside the obstacles are taken
 
 
@@ -159,6 +161,15 @@ def _budget(p: Values, columns: Columns) -> dict[str, Any]:
     return conversion.flows(p, fed, columns["speed"] ** 2, columns["e"])
 
 
+def _check(p: Values) -> None:
+    arena_of(p).check()
+    if max(abs(p["x_start"]), abs(p["y_start"])) > _FARTHEST_START * p["L"]:
+        raise InputError(
+            f"The start lies too far from the origin for L = {p['L']:g}. "
+            f"Allowed: up to {_FARTHEST_START * p['L']:g} along x and y."
+        )
+
+
 def _tidy(kind: str, text: str) -> str:
     return write_shapes(read_shapes(kind, text))
 
@@ -169,6 +180,10 @@ def _shapes(kind: str, label: str) -> Parameter:
 
 def _has_solids(p: Values) -> bool:
     return bool(p["obstacles"] or p["walls"])
+
+
+def _repeats(p: Values) -> bool:
+    return bool(p["box"] == "periodic" or p["track"] != "none")
 
 
 MODEL = Model(
@@ -189,7 +204,7 @@ MODEL = Model(
         shared.UPTAKE,
         Parameter("bounce", "", "Bounce", 1.0, 0, 1, applies=_has_solids),
         Parameter("box", "", "Box", "open", choices=("open", "periodic")),
-        replace(shared.LENGTH, label="Side of the box"),
+        replace(shared.LENGTH, label="Side of the box", applies=_repeats),
         _shapes("food", "Food"),
         _shapes("obstacles", "Obstacles"),
         _shapes("walls", "Walls"),
@@ -203,7 +218,7 @@ MODEL = Model(
         shared.ASYMMETRY,
     ),
     main=6,
-    check=lambda p: arena_of(p).check(),
+    check=_check,
     state=State(
         fields=("y_phase", "y_periods", "v", "vy", "e"),
         observe=lambda _, columns: {"speed": np.sqrt(columns["v"] ** 2 + columns["vy"] ** 2)},

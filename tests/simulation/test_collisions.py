@@ -93,6 +93,21 @@ def test_cages_hold_and_obstacles_stay_empty(seed):
     assert buried(ensemble, discs) == 0
 
 
+def test_a_particle_that_is_pressed_into_a_lossy_wedge_comes_to_rest():
+    corners = np.array([-4 - 0.1j, 4, -4 + 0.1j])
+    pressed = {
+        "walls": as_walls(sides(corners)),
+        "force": 1,
+        "d2": 0,
+        "D": 0.001,
+        "x_spread": 0.005,
+    }
+    ensemble = Ensemble(scenario(model="plane", bounce=0, particles=8, **pressed))
+    ensemble.advance_to(20)
+    assert ensemble.x == pytest.approx(4, abs=0.01)
+    assert ensemble.columns()["speed"].max() < 0.05
+
+
 def test_the_check_sees_a_gap():
     corners = np.array([-3 - 3j, 3 - 3j, 3j])
     leaky = [*sides(corners)[:2], (corners[2], 0.98 * corners[0] + 0.02 * corners[2])]

@@ -140,6 +140,8 @@ def test_shapes_are_read_as_people_type_them():
     assert typed["obstacles"] == "0.5:-1:2;1:2:3"
 
 
-def test_attractors_are_refused_with_the_reason():
+def test_what_the_plane_cannot_do_is_refused_with_the_reason():
+    with pytest.raises(InputError, match="too far from the origin"):
+        plane(y_start=1e9)
     with pytest.raises(InputError, match="not in the plane"):
         noiseless(plane())
