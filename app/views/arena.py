@@ -72,7 +72,8 @@ def declare() -> dict[str, layers.Layer]:
 @functools.lru_cache(maxsize=256)
 def _shapes(arena: Arena) -> dict[str, Columns]:
     """The layers of the shapes, with their copies across the edge, and of the box."""
-    length, sources = arena.length, {}
+    length = arena.length
+    sources: dict[str, Columns] = {}
     for kind in ("food", "obstacles"):
         x, y, radius = length * arena.capsules[kind][:, [X, Y, RADIUS]].T
         sources[kind] = {"x": x.copy(), "y": y.copy(), "radius": radius.copy()}
@@ -175,7 +176,7 @@ class Above:
         wraps = {"x": edge, "y": edge} if arena.periodic else {}
 
         def layer(places: NDArray[Any], trails: Trails, **more: Any) -> dict[str, Any]:
-            parts = {"x": places.real, "y": places.imag}
+            parts: dict[str, Any] = {"x": places.real, "y": places.imag}
             if not wraps:  # a particle far out of sight must not take the others' digits
                 far = 8 * self.reach
                 parts = {name: coarse(part.clip(-far, far), 13) for name, part in parts.items()}
