@@ -83,7 +83,7 @@ class Integrator:
             **stepping.derive(p, self.dt),
             "h": self.dt,
         }
-        uniform = int(numbers.get("jumps", 0))
+        uniform = int(stepping.uniform(p))
         self._draws = self.noises - uniform, uniform
         constants = {
             **_track_constants(track_of(p)),

@@ -45,14 +45,20 @@ def sliding_step(p: Values, push: float, diffusion: float, drive_time: float) ->
     track = track_of(p)
     speed = track.steepest + abs(p["force"]) + push
     step = min(creeping_step(p, speed, diffusion), drive_time / 100)
-    return min(step, 0.1 / track.curvature) if track.curvature else step
+    # Noise blurs a sharp bend, and the more so the longer the step.
+    while track.curvature and step * track.curvature_over(math.sqrt(2 * p["D"] * step)) > 0.11:
+        step *= 0.8
+    return step
+
+
+def blur(p: Values, h: float) -> float:
+    """A kick to x, as a `finest_change`. One that large makes rounding err to both sides alike."""
+    return 0.2 * math.sqrt(2 * p["D"] * h) / p["L"]
 
 
 def finest_change(p: Values, h: float) -> float:
-    """`Stepping.finest_change` for x, and for a smooth random drive."""
-    # Noise makes rounding err to both sides alike, so a far smaller change will do.
-    x = 30 * math.sqrt(2 * p["D"] * h) / p["L"]
-    return min(x, 30 * math.sqrt(2 * h / p["tau"])) if "tau" in p else x
+    """`Stepping.finest_change` for x, and for a random drive."""
+    return min(blur(p, h), 30 * h / p["tau"]) if "tau" in p else blur(p, h)
 
 
 def cycle_angle(p: Values, times: Any, h: float) -> Any:
@@ -77,6 +83,11 @@ def random_drive(p: Values) -> RandomDrive:
     return RandomDrive(p["drive"] == "ou", p["tau"])
 
 
+def drive_jumps(p: Values) -> bool:
+    """`Stepping.uniform`: whether z flips at random."""
+    return p["drive"] in ("random", "dichotomous")
+
+
 def random_drive_constants(p: Values, h: float) -> dict[str, float]:
     """The constants of `next_drive`, exact for any step."""
     forgotten = -math.expm1(-h / p["tau"])
@@ -84,7 +95,6 @@ def random_drive_constants(p: Values, h: float) -> dict[str, float]:
         "smooth": float(p["drive"] == "ou"),
         "forgotten": forgotten,
         "renewed": math.sqrt(forgotten * (2 - forgotten)),
-        "jumps": float(p["drive"] in ("random", "dichotomous")),
     }
 
 

@@ -53,6 +53,7 @@ MODEL = Model(
         finest_change=brownian.finest_change,
         derive=brownian.random_drive_constants,
         channels=2,
+        uniform=brownian.drive_jumps,
         noises=lambda _: 2,
     ),
     own_drive=lambda p, columns: p["amplitude"] * columns["z"],

@@ -60,6 +60,10 @@ def _density(p: Values) -> Overdamped:
     )
 
 
+def _finest_change(p: Values, h: float) -> float:
+    return brownian.finest_change({**p, "D": p["D"] * max(1 - p["amplitude"], 0.1) ** 2}, h)
+
+
 MODEL = Model(
     name="diffusion",
     title="Diffusion ratchet",
@@ -81,12 +85,13 @@ MODEL = Model(
     stepping=Stepping(
         step=step,
         accurate_step=_accurate_step,
-        finest_change=brownian.finest_change,
+        finest_change=_finest_change,
         derive=lambda p, h: {
             **brownian.random_drive_constants(p, h),
             "random_force": _random_force(p),
         },
         channels=2,
+        uniform=brownian.drive_jumps,
         noises=lambda p: 2 if _random_force(p) else int(p["D"] > 0),
     ),
     drive=Drive(value=_swell),

@@ -77,6 +77,7 @@ MODEL = Model(
             "random": float(p["drive"] == "random"),
         },
         channels=2,
+        uniform=brownian.drive_jumps,
         noises=lambda p: 2 if p["drive"] == "random" else int(p["D"] > 0),
     ),
     drive=Drive(

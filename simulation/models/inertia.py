@@ -55,4 +55,5 @@ def finest_change(p: Values, h: float, cruising: float = 0.0) -> float:
     """
     # Noise makes rounding err to both sides alike, so a far smaller change will do.
     speed = max(math.sqrt(max(cruising, 0.0)), 30 * math.sqrt(p["D"] / (p["m"] * p["gamma0"])))
-    return h * min(speed / p["L"], p["gamma0"] / p["m"])
+    tilt = abs(p["force"]) / speed if p["force"] and speed and not p["D"] else math.inf
+    return h * min(speed / p["L"], p["gamma0"] / p["m"], tilt / p["m"])

@@ -64,7 +64,7 @@ def _accurate_step(p: Values) -> float:
 
 def _finest_change(p: Values, h: float) -> float:
     motion = min(inertia.finest_change(one, h, _driven_speed(one) ** 2) for one in _each_mass(p))
-    return motion if _is_periodic(p) else min(motion, 30 * math.sqrt(2 * h / p["tau"]))
+    return motion if _is_periodic(p) else min(motion, 30 * h / p["tau"])
 
 
 def _rocking_force(p: Values, times: Any, h: float) -> Any:

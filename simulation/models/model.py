@@ -52,8 +52,9 @@ class Shortcut(NamedTuple):
     """A step without branches that serves most particles. It is there for speed alone."""
 
     #: As a `Step`, but gives (mask, new state). Particles in the mask take the full step instead.
-    #: It must hold all that meet a kink or leave their period.
-    step: Step
+    #: It must hold all that meet a kink or leave their period. Several are taken one after the
+    #: other, each for a whole block of particles, which is faster than one long chain of sums.
+    step: Step | tuple[Step, ...]
     #: (p, h) -> whether the shortcut applies, and would serve most particles.
     holds: Callable[[Values, float], bool]
 
@@ -79,6 +80,8 @@ class Stepping:
     #: The length of `forcing.noise`, and how many of its first entries are drawn. The rest are 0.
     channels: int = 1
     noises: Callable[[Values], int] = lambda p: int(p["D"] > 0)
+    #: p -> whether the last of those drawn is instead uniform from 0 to 1, to decide rare events.
+    uniform: Callable[[Values], bool] = lambda _: False
     shortcut: Shortcut | None = None
     #: A plain Euler step, offered for teaching.
     euler: Step | None = None

@@ -1,6 +1,5 @@
 """The depot model without inertia: each particle moves at a stationary velocity of its flank."""
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from ..language.errors import InputError
 from ..language.parameters import Values
 from ..tracks import SHAPE, track_of
 from ..tracks.sawtooth import peak_phase, total_forces
-from .brownian import creeping_step, thermal_velocity
+from .brownian import blur, creeping_step, thermal_velocity
 from .inertia import START
 from .model import Columns, Depot, Model, State, Stepping
 from .stationary import stationary_velocities
@@ -94,9 +93,8 @@ def _accurate_step(p: Values) -> float:
 
 
 def _finest_change(p: Values, h: float) -> float:
-    kick = 30 * math.sqrt(2 * p["D"] * h)  # see `brownian.finest_change`
-    reaches = (max(abs(gait.velocity) * h, gait.prefactor * kick) for gait in _gaits(p).values())
-    return min(reaches) / p["L"]
+    gaits = _gaits(p).values()
+    return min(max(abs(gait.velocity) * h / p["L"], gait.prefactor * blur(p, h)) for gait in gaits)
 
 
 def _begin(p: Values, phase: NDArray[Any], _random: np.random.Generator) -> Columns:

@@ -69,13 +69,14 @@ class Track(ABC):
 
     @cached_property
     def curvature(self) -> float:
-        """The largest |U''|. A kink counts as a bend within one cell of `forces`."""
+        """The largest |U''|. A kink of a curved track counts as a bend within L / 1024."""
         return self.curvature_over(0.0)
 
     def curvature_over(self, distance: float) -> float:
         """The largest |U''|, as felt by a particle that covers `distance` at a time."""
-        cell = self.length / len(self.forces)
-        cells = int(np.clip(round(distance / cell), 1, len(self.forces) // 64))
+        count = len(self.forces)
+        cell = self.length / count
+        cells = round(min(max(distance / cell, count / 1024), count / 64))
         change = np.roll(self._mean_forces, cells) - self._mean_forces
         return float(np.abs(change).max()) / (cells * cell)
 
