@@ -137,7 +137,9 @@ class Track:
             return self._y_axis
         ends = [float(teeth.min()), float(teeth.max()), *[0.0] * self._flashes]
         low, high = min(ends), max(ends)
-        reach = (0.5 + MARGIN if editing else 1.5) * drop + (0.15 if editing else 0.04) * (high - low)
+        reach = (0.5 + MARGIN if editing else 1.5) * drop + (0.15 if editing else 0.04) * (
+            high - low
+        )
         reach += min(0.1, 0.1 * (high - low)) or 0.1
         self._y_axis = self._heights.fit("potential", low - reach, high + reach)
         return self._y_axis

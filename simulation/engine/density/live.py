@@ -30,6 +30,10 @@ _UNRESOLVED = (
 class LiveDensity(Density):
     """Takes whole steps, and none where the density has settled."""
 
+    _steps: int  # taken in the present block
+    _way: float  # covered in them
+    _skip: int  # steps that may be left out
+
     def __init__(self, scenario: Scenario, species: int) -> None:
         self._model, self._species, self._margin = scenario.definition, species, 1.0
         super().__init__(scenario, self._affordable)
@@ -94,9 +98,7 @@ class LiveDensity(Density):
 
     def _begin_block(self, skip: int) -> None:
         self._first = self.mass
-        self._steps: int = 0
-        self._way: float = 0.0
-        self._skip: int = skip  # the steps that may be left out
+        self._steps, self._way, self._skip = 0, 0.0, skip
 
     def _end_block(self) -> None:
         negative = self.marginals().negative
