@@ -140,8 +140,8 @@ def _zero_line(axes: Axes, _columns: Columns, look: Look) -> Iterator[Any]:
 
 def _labels(axes: Axes, columns: Columns, look: Look) -> Iterator[Any]:
     backing = {"facecolor": look.paper, "alpha": 0.75, "linewidth": 0, "pad": 1}
-    align = look.options["text_align"]
-    for x, y, text in zip(columns["x"], columns["y"], columns["text"], strict=True):
+    sides = columns.get("text_align") or [look.options["text_align"]] * len(columns["x"])
+    for x, y, text, align in zip(columns["x"], columns["y"], columns["text"], sides, strict=True):
         yield Text(x, y, text, color=look.ink, ha=align, va="top", bbox=backing)
 
 

@@ -38,7 +38,7 @@ def declare() -> dict[str, layers.Layer]:
         "pinned": layers.paths(line_dash="dashed"),
         "readout": layers.curve(palette.INK, line_width=3),
         "marks": layers.uprights(line_dash="dashed", line_width=1),
-        "labels": layers.labels(),
+        "labels": layers.sided_labels(),
     }
 
 
@@ -143,9 +143,16 @@ class Current:
             first, last = min(first, float(t[0])), max(last, float(t[-1]))
             low, high = min(low, float(np.nanmin(y))), max(high, float(np.nanmax(y)))
         room, x_axis = 0.03 * (high - low) + 1e-3, self._time_axis(first, last)
-        y_axis = self._values[series].fit(SERIES[series], low - room, high + room)
+        y_axis = Axis(SERIES[series], -1.0, 1.0)
+        if low or high:
+            above = room * (5 if changes else 1)  # for the marks' words
+            y_axis = self._values[series].fit(SERIES[series], low - room, high + above)
         sources = curves | {"pinned": path_columns(lines)}
         sources |= marks([change for change in changes if change[1] >= x_axis.low], y_axis, rows=3)
+        if labels := sources.get("labels"):  # near the end there is room only before a mark
+            late = x_axis.low + 0.75 * (x_axis.high - x_axis.low)
+            sides = ["right" if at > late else "left" for at in labels["x"]]
+            sources["labels"] = {**labels, "text_align": sides}
         if kept:
             legend = [*(pin.key(now) for pin in kept), *legend * ("second" in curves)]
         if series == "current" and len(curves.get("outline", curves.get("line", {}))["x"]):

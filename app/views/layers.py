@@ -99,6 +99,12 @@ def labels(**options: Any) -> Layer:
     return _styled(element, **{"text_align": "left", "text_baseline": "top"} | options)
 
 
+def sided_labels() -> Layer:
+    """x, y, text, text_align: left or right."""
+    element = hv.Labels((_TWO, _TWO, ["", ""], ["left", "right"]), vdims=["text", "text_align"])
+    return _styled(element, text_align="text_align", text_baseline="top")
+
+
 def still(layer: Layer) -> Layer:
     """A layer that seldom changes. It lies under the others, and is painted with the axes."""
     return layer.relabel(group=STILL)

@@ -40,9 +40,10 @@ _COLUMNS, _ROWS = 48, 64
 _THIN, _THICK = 0.07, 0.1  # shares of the cells that hold particles
 _BINS = 60
 _LONGEST_CHORD = 2.0  # simulated time over which a straight line stays close to an orbit
-_FADING = {"wake": 0.5, "old_wake": 0.28, "oldest_wake": 0.12}  # the trails' layers and opacities
+_FADING = {"wake": 0.5, "old_wake": 0.2}  # the trails' layers and opacities
+_PASSING = palette.GREY + "70"  # tracers over a portrait that they must not hide
 _WAKES = 12  # tracers that have a trail
-_WAKE = Trails(2.5, tuple(_FADING), chord=0.85)
+_WAKE = Trails(2.0, tuple(_FADING), chord=0.85)
 
 
 class Trail(NamedTuple):
@@ -144,14 +145,14 @@ class Phase:
             for name, part in parts.items():
                 plot.sources[name] = {"x": coarse(x[part], 10), "y": coarse(v[part], 10)}
             alone = [Key("as each cycle begins", [palette.BLUE], "dot")]
-            plot.legend = [*(mass_keys(p) or alone), Key("now", [palette.GREY], "dot")]
+            plot.legend = [*(mass_keys(p) or alone), Key("now", [_PASSING], "dot")]
         else:
             self._crowd(plot, x, v)
         cycles = self._finder.cycles(now.model, p, x_axis)
         plot.sources["attractors"] = cycles.lines
         if cycles.tables:
             plot.legend.append(Key("paths without noise", [palette.GREY]))
-        plot.motion = _motion(tracers, x_axis, palette.GREY if parts else tracers.colours)
+        plot.motion = _motion(tracers, x_axis, _PASSING if parts else tracers.colours)
 
         lines = []
         for _, path, fate, launched in trails:

@@ -102,7 +102,7 @@ def marks(places: Iterable[tuple[str, float]], y: Axis, rows: int = 1) -> dict[s
     if not (pairs := list(places)):
         return {}
     x = [place for _, place in pairs]
-    heights = [y.high - (y.high - y.low) * (0.01 + 0.1 * (i % rows)) for i in range(len(pairs))]
+    heights = [y.high - (y.high - y.low) * (0.01 + 0.15 * (i % rows)) for i in range(len(pairs))]
     return {
         "marks": {"x": x},
         "labels": {"x": x, "y": heights, "text": [f" {t}" for t, _ in pairs]},

@@ -1,9 +1,11 @@
 """The tracers on a track, packed once for all the layers that show them."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simulation.engine.live import Snapshot
 from simulation.models import MODELS
@@ -18,6 +20,12 @@ TEETH = 3
 _AT_REST = 0.005  # of the velocity axis
 
 
+@functools.cache
+def _shuffled(count: int) -> NDArray[np.intp]:
+    """Neighbours tend to go the same way, so in their own order one stream would hide the other."""
+    return np.random.default_rng(0).permutation(count)
+
+
 class Tracers:
     """Each array has a row for each glimpse.
 
@@ -27,11 +35,13 @@ class Tracers:
     def __init__(self, now: Snapshot, glimpses: Sequence[Glimpse], v_axis: Axis | None) -> None:
         p, model = now.parameters, MODELS[now.model]
         self.times = [one.time for one in glimpses]
-        self.columns = {name: stacked(glimpses, name) for name in glimpses[-1].columns}
-        self.count = self.columns["phase"].shape[1]
-        self.ringed = slice(self.count // 2, self.count // 2 + 1)
+        self.count = len(glimpses[-1].columns["phase"])
+        order = _shuffled(self.count)
+        self.columns = {name: stacked(glimpses, name)[:, order] for name in glimpses[-1].columns}
+        middle = int((order == self.count // 2).argmax())
+        self.ringed = slice(middle, middle + 1)
         self.x = p["L"] * (self.columns["periods"] + self.columns["phase"])
-        dealt = (np.arange(self.count) - self.ringed.start + 1) % TEETH - 1
+        dealt = (order - order[self.ringed] + 1) % TEETH - 1
         self.drawn_x = self.x + p["L"] * glimpses[-1].spread * dealt
         self.wrap = -p["L"], TEETH * p["L"]
         landscapes = [model.landscape(p, one.drive, one.columns) for one in glimpses]
@@ -39,7 +49,10 @@ class Tracers:
             np.array(rows, float).reshape(len(glimpses), -1)
             for rows in zip(*landscapes, strict=True)
         )
-        self.own_height = self.height[:, self.ringed] if self.height.shape[1] > 1 else self.height
+        self.own_height = self.height
+        if self.height.shape[1] > 1:
+            self.height = self.height[:, order]
+            self.own_height = self.height[:, self.ringed]
 
         #: The columns of a moving layer, and the colours that follow from them.
         self.packed: dict[str, Any] = {"x": unwrapped(self.drawn_x, *self.wrap)}

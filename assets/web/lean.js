@@ -28,7 +28,7 @@ export function makeLean(view) {
     if (view._needs_layout || view._invalidate_all || ![...view._invalidated_painters].every(isData)) measureAxes()
   }
   for (const renderer of view.computed_renderer_views.filter(isData)) {
-    Object.defineProperty(renderer, "needs_clip", {value: true})
+    Object.defineProperty(renderer, "needs_clip", {get: () => renderer.all_indices?.size !== 0})
     renderer.update_position = nothing // it rewrites a style sheet, for an element that is empty
     const {glyph} = renderer
     if (!glyph) continue
@@ -36,8 +36,8 @@ export function makeLean(view) {
     // Nothing is picked by the mouse, so no spatial index is needed; nor is painting an empty layer.
     Object.assign(glyph, {index_data: nothing, _mask_data: null})
     renderer._update_masked_indices = () => glyph.mask_data()
-    const paint = renderer._paint.bind(renderer)
-    renderer._paint = (context) => renderer.all_indices.size && paint(context)
+    const paint = renderer.paint.bind(renderer)
+    renderer.paint = (context) => (renderer.all_indices.size ? paint(context) : renderer.mark_finished())
     for (const look of UNUSED_LOOKS) {
       if (renderer[look] !== glyph) Object.assign(renderer[look], IDLE)
     }

@@ -203,6 +203,8 @@ export class Plot {
       const {ndarray} = Bokeh.require("core/util/ndarray")
       data.image = columns.image.map((pixels) => ndarray(pixels, {dtype: "uint8", shape: pixels.shape}))
     }
-    source.setv({data}, {check_eq: false})
+    // In place, or the document would search every column for models.
+    Object.assign(source.data, data)
+    source.change.emit()
   }
 }

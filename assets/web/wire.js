@@ -6,25 +6,30 @@ function refined(packed, shape, low, step) {
   const {length, BYTES_PER_ELEMENT: size} = packed
   const planes = new Uint8Array(packed.buffer, packed.byteOffset, packed.byteLength)
   const levels = new packed.constructor(length)
+  const values = new Float32Array(length)
   const width = shape.length === 2 ? shape[1] : length
   for (let at = 0; at < length; at++) {
     let level = at < width ? 0 : levels[at - width]
-    for (let plane = 0; plane < size; plane++) level += planes[plane * length + at] * 256 ** plane
+    for (let plane = 0; plane < size; plane++) level += planes[plane * length + at] << (8 * plane)
     levels[at] = level // wraps round, as the difference did
+    values[at] = low + step * levels[at]
   }
-  return Float32Array.from(levels, (level) => low + step * level)
+  return values
 }
 
 export async function decode(packed) {
   const inflating = new Response(packed).body.pipeThrough(new DecompressionStream("deflate"))
   const buffer = await new Response(inflating).arrayBuffer()
   const end = 4 + new DataView(buffer).getUint32(0, true)
+  const arrays = new Map() // one may be used many times
   const revive = (value) => {
     if (value === null || typeof value !== "object") return value
     if (value.$) {
+      const key = value.$.join()
+      if (arrays.has(key)) return arrays.get(key)
       const [type, offset, shape, low, step] = value.$
       const array = new KINDS[type](buffer, end + offset, shape.reduce((a, b) => a * b, 1))
-      return Object.assign(step ? refined(array, shape, low, step) : array, {shape})
+      return arrays.set(key, Object.assign(step ? refined(array, shape, low, step) : array, {shape})).get(key)
     }
     for (const key in value) value[key] = revive(value[key])
     return value
