@@ -29,7 +29,7 @@ def checkout(tmp_path):
 
 
 def test_the_engine_imports_no_user_interface():
-    code = "import sys; from simulation import attractors, figures, theory; print(*sys.modules)"
+    code = "import sys; from simulation import attractors, theory; print(*sys.modules)"
     assert not {"panel", "bokeh", "holoviews", "matplotlib", "app"} & set(
         python(code, ROOT).split()
     )
@@ -43,15 +43,16 @@ def test_python_examples_run(page, tmp_path):
 USE_IT = """
 import json
 from app.cli import main
-from app.server.wire import encode
+from app.runs.wire import encode
 from app.views.display import Display
+from app.views.motion import glimpse
 from simulation import Ensemble
 from simulation import Scenario
 from simulation.engine.live import Watcher
 
 watcher = Watcher(Ensemble(Scenario(model="pulsing")))
 watcher.advance_to(1)
-for plot in Display().plots(watcher.snapshot(), [], True).values():
+for plot in Display().plots(watcher.snapshot(), [glimpse(watcher.ensemble)], [], True).values():
     assert encode(plot.message())
 main("run --model pulsing --set U0=0 force=0.5 --t-end 100 --json".split())
 """

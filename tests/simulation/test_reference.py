@@ -30,7 +30,8 @@ def compare(row, **more):
 
 @pytest.mark.parametrize("row", rows("depot"))
 def test_depot_row(row):
-    current, expected, chance = compare(row)
+    # Without noise the tolerance is fixed, so more particles would not make the test stricter.
+    current, expected, chance = compare(row, particles=10_000 if float(row["D"]) else 1000)
     assert current == pytest.approx(expected, abs=chance + 0.01)
 
 
