@@ -9,9 +9,9 @@ import numpy as np
 from ...language.errors import InputError
 from ...language.formula import Formula
 from ...language.parameters import X_SPREAD, X_START, Parameter, Values
-from ..model import PILOT, Drive, Model, Pilot, Source, State, Stepping
+from ..model import PILOT, Drive, Model, Pilot, Shortcut, Source, State, Stepping
 from .reading import Description, Variable, read
-from .scheme import build_step
+from .scheme import build_steps
 from .translation import Translation
 from .typesetting import formula_tex, name_tex
 
@@ -95,8 +95,10 @@ class _Equations:
         x = self._description.variables[0]
         sliding = x.noise is not None or "slope" in x.rate.names
         uses_x = "x" in self._names
+        step, quick_step = build_steps(self._translation.functions(), sliding, uses_x)
         return Stepping(
-            step=build_step(self._translation.functions(), sliding, uses_x),
+            step=step,
+            shortcut=Shortcut(quick_step, lambda p, _: _pilot(p).pieces == 0),
             accurate_step=lambda p: min(_LONGEST_STEP, _pilot(p).step),
             piloted=True,
             finest_change=lambda p, h: 0.0 if uses_x else h * _pilot(p).slowest,  # x has no bound

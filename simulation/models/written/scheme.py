@@ -29,8 +29,8 @@ def _share_of_time(x: Position, flank: Flank, reach: Floats, gain: Floats) -> Fl
     return excess / where(onward, reach, -gain)
 
 
-def build_step(functions: Functions, sliding: bool, uses_x: bool) -> Step:
-    """The step of one model. It is `sliding` if the slope or the noise acts on x directly."""
+def build_steps(functions: Functions, sliding: bool, uses_x: bool) -> tuple[Step, Step]:
+    """A model's step and its shortcut. It is `sliding` if slope or noise acts on x directly."""
     rates, pushes, along, is_rough = functions
     share_across = _share_of_time if sliding else share_beyond
 
@@ -48,10 +48,8 @@ def build_step(functions: Functions, sliding: bool, uses_x: bool) -> Step:
         return end, is_rough(y, guess, end, _TOLERANCE, length)
 
     @inline
-    def advance(
-        p: Constants, t: float, h: float, x: Position, fields: Any, push: Any
-    ) -> tuple[Position, Any, Mask]:
-        """One piece of time. Across a kink it blends the steps on both flanks."""
+    def on_one_flank(p: Constants, t: float, h: float, x: Position, fields: Any, push: Any) -> Any:
+        """Heun's step, and whether it is rough, and whether it leaves its flank or its period."""
         y = (0.0 * x.phase,) + fields  # noqa: RUF005 - numba needs the +
         flank = flank_at(x, p)
         slope = -flank.force
@@ -60,38 +58,44 @@ def build_step(functions: Functions, sliding: bool, uses_x: bool) -> Step:
         elif p.curved:  # with inertia, the slope halfway serves for the whole piece
             slope = -force_at(x.phase + (0.5 * h / p.L) * rates(p, t, x, y, slope, push)[0], p)
         end, rough = heun(p, t, h, x, y, slope, push)
-        reach = end[0] * (1 / p.L)
-        crosses = (x.phase + reach < flank.start) | (x.phase + reach > flank.end)
-        if any_lane(crosses):
-            if not p.curved:
-                other, _ = heun(p, t, h, x, y, -flank.next_force, push)
-                change = along(other, -1.0, end)
-                share = share_across(x, flank, reach, change[0] * (1 / p.L))
-                end = along(end, where(crosses, share, 0.0), change)
-            reach = end[0] * (1 / p.L)
-            return moved(x, where(abs(reach) < _LOST, reach, math.nan)), end[1:], rough
-        return Position(x.phase + reach, x.periods), end[1:], rough
+        ahead = x.phase + end[0] * (1 / p.L)
+        return end, rough, (ahead < flank.start) | (ahead > flank.end)
 
     @inline
-    def in_pieces(p: Constants, t: float, x: Position, fields: Any, push: Any) -> Any:
+    def quick_step(p: Constants, forcing: Forcing, x: Position, *fields: Floats) -> Any:
+        push = pushes(p, forcing.time + p.h / 2, forcing.noise)
+        end, rough, crosses = on_one_flank(p, forcing.time, p.h, x, fields, push)
+        return rough | crosses, (Position(x.phase + end[0] * (1 / p.L), x.periods),) + end[1:]  # noqa: RUF005
+
+    @inline
+    def advance(
+        p: Constants, t: float, h: float, x: Position, fields: Any, push: Any
+    ) -> tuple[Position, Any, Mask]:
+        """One piece of time. Across a kink it blends the steps on both flanks."""
+        end, rough, crosses = on_one_flank(p, t, h, x, fields, push)
+        if not p.curved and any_lane(crosses):
+            flank, y = flank_at(x, p), (0.0 * x.phase,) + fields  # noqa: RUF005
+            other, _ = heun(p, t, h, x, y, -flank.next_force, push)
+            change = along(other, -1.0, end)
+            share = share_across(x, flank, end[0] * (1 / p.L), change[0] * (1 / p.L))
+            end = along(end, where(crosses, share, 0.0), change)
+        reach = end[0] * (1 / p.L)
+        return moved(x, where(abs(reach) < _LOST, reach, math.nan)), end[1:], rough
+
+    @inline
+    def step(p: Constants, forcing: Forcing, x: Position, *given: Floats) -> Any:
         """A step in as many pieces as it needs, or in `p.pieces` if that is not 0."""
-        done, piece = 0.0, 0.5
+        push = pushes(p, forcing.time + p.h / 2, forcing.noise)
+        fields, done, piece = given, 0.0, 0.5 if p.pieces == 2 else 1.0
         while done < 1.0:
-            x_next, fields_next, rough = advance(p, t + done * p.h, piece * p.h, x, fields, push)
+            t = forcing.time + done * p.h
+            x_next, fields_next, rough = advance(p, t, piece * p.h, x, fields, push)
             if p.pieces == 0 and piece > _SMALLEST_PIECE and any_lane(rough):
                 piece /= 2
             else:
                 x, fields, done = x_next, fields_next, done + piece
-                if done % (2 * piece) == 0:
+                if done < 1.0 and done % (2 * piece) == 0:
                     piece *= 2
-        return x, fields
+        return (x,) + fields  # noqa: RUF005
 
-    @inline
-    def step(p: Constants, forcing: Forcing, x: Position, *fields: Floats) -> Any:
-        push = pushes(p, forcing.time + p.h / 2, forcing.noise)
-        x_next, fields_next, rough = advance(p, forcing.time, p.h, x, fields, push)
-        if p.pieces == 2 or (p.pieces == 0 and any_lane(rough)):
-            x_next, fields_next = in_pieces(p, forcing.time, x, fields, push)
-        return (x_next,) + fields_next  # noqa: RUF005
-
-    return step
+    return step, quick_step
