@@ -13,6 +13,7 @@ from simulation.tracks import SHAPE, track_of
 from simulation.tracks.shapes import FORMS
 
 _LONGEST_VALUE = 24  # characters, in a legend or a mark
+RUNS_LEFT, RUNS_RIGHT, TOO_STEEP = "runs left", "runs right", "too steep to run right"
 _REGIMES = {
     "trapped": "trapped in the wells",
     "left": "one way, to the left",
@@ -103,12 +104,12 @@ def _plane_sentence(p: Values) -> str:
 
 
 def thresholds(name: str, model: str, p: Values) -> dict[str, float]:
-    """Theory's critical values of one parameter, by label."""
+    """Theory's critical values of one parameter, by what holds above each."""
     depot = depot_parameters(model, p)
     found: dict[str, float] = {}
     if depot and depot["mu"] > 0 and name == "d2":
-        found = dict(zip(("left", "right"), theory.d2_thresholds(depot), strict=True))
+        found = dict(zip((RUNS_LEFT, RUNS_RIGHT), theory.d2_thresholds(depot), strict=True))
     elif depot and name == "a":
         mirrored = theory.a_crit({**depot, "force": -depot["force"]})
-        found = {"1/a crit": 1 / mirrored if mirrored else 0.0, "a crit": theory.a_crit(depot)}
+        found = {RUNS_LEFT: 1 / mirrored if mirrored else 0.0, TOO_STEEP: theory.a_crit(depot)}
     return {label: value for label, value in found.items() if 0 < value < math.inf}

@@ -25,12 +25,14 @@ class Control:
     value: Any = None
     act: Callable[[Any], object] = lambda _: None  # gets what the user chose or typed
     look: Mapping[str, Any] = field(default_factory=dict)  # the rest, which seldom changes
-    marks: Sequence[tuple[str, float]] = ()  # labels at values along a slider
+    marks: Sequence[tuple[str, float, str]] = ()  # along a slider: a text, its value and its way
 
 
-def button(label: str, action: Callable[[], object], name: str = "", **look: Any) -> Control:
+def button(
+    label: str, action: Callable[[], object], name: str = "", icon: str = "", **look: Any
+) -> Control:
     """A button. One whose label changes needs a name."""
-    return Control("button", name or label, label, act=lambda _: action(), look=look)
+    return Control("button", name or label, label, icon, lambda _: action(), look)
 
 
 def choice(

@@ -9,8 +9,8 @@ from simulation.models import MODELS
 from simulation.tracks import SHAPE
 
 from ..runs.visitor import Visitor
-from ..wording import thresholds
 from .form import Control, button, choice
+from .marks import marks
 from .shape import Shape
 from .slider import setting
 
@@ -56,7 +56,7 @@ class Settings:
                 values[item.name],
                 partial(store.set, item.name),
                 sliding,
-                thresholds(item.name, store.scenario.model, store.parameters),
+                marks(item, store.scenario.model, store.parameters),
             )
             for item in items
             if item.applies(values)

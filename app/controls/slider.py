@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,27 @@ from simulation.engine.flat import as_text
 from simulation.language.parameters import Parameter
 
 from .form import Control, choice, text
+from .marks import Mark
 
 _FINE = (1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3, 3.3, 3.6, 4, 4.5, 5, 6, 7, 8, 9)
 _COARSE = (1, 1.5, 2, 3, 5, 7)
+_CHOICES = {
+    "drive": {
+        "none": "None",
+        "periodic": "In a regular rhythm",
+        "random": "At random times",
+        "ou": "Smooth and random",
+        "dichotomous": "Jumping between two values",
+    },
+    "box": {"open": "Open, without edges", "periodic": "Wraps round at its edges"},
+    "track": {
+        "none": "Level ground",
+        "sawtooth": "Sawtooth",
+        "smooth": "Smooth teeth",
+        "formula": "From a formula",
+        "drawn": "Drawn by hand",
+    },
+}
 
 
 @functools.cache
@@ -36,22 +54,22 @@ def setting(
     value: Any,
     act: Callable[[Any], object],
     sliding: bool = True,
-    marks: Mapping[str, float] | None = None,
+    marks: Sequence[Mark] = (),
 ) -> Control:
     """A list of choices, a slider with a field, or a field alone."""
-    label = f"{item.label} {item.symbol}".strip()
+    name, label = item.name, item.label
     if item.choices:
-        return choice(item.name, label, {word: word for word in item.choices}, value, act)
+        options = {word: _CHOICES.get(name, {}).get(word, word) for word in item.choices}
+        return choice(name, label, options, value, act)
     if not (sliding and item.is_number):
-        return text(item.name, label, as_text(value), act, width="wide")
-    inside = [
-        (f"{name} {at:.3g}", at) for name, at in (marks or {}).items() if item.low < at < item.high
-    ]
-    if item.default is None:  # the slider's left end leaves it out
+        # Scripts find a number's field by this name.
+        spoken = f"{label} ({name})" if item.symbol and item.is_number else ""
+        look = {"width": "row" if item.is_number else "wide", "spoken": spoken}
+        return text(name, label, as_text(value), act, symbol=item.symbol, **look)
+    optional = item.default is None  # then the slider's left end leaves it out
 
-        def act_or_clear(given: Any) -> None:
-            act(None if given == "0" else given)
+    def act_or_clear(given: Any) -> None:
+        act(None if optional and given == "0" else given)
 
-        look = {"stops": (0.0, *stops(item))}
-        return Control("slider", item.name, label, as_text(value, "none"), act_or_clear, look)
-    return Control("slider", item.name, label, as_text(value), act, {"stops": stops(item)}, inside)
+    rungs = {"symbol": item.symbol, "stops": (0.0,) * optional + stops(item)}
+    return Control("slider", name, label, as_text(value, "none"), act_or_clear, rungs, marks)

@@ -27,8 +27,9 @@ def density_switch(store: Store, label: str) -> list[Control]:
 def transport(visitor: Visitor) -> list[Control]:
     """The buttons that run the experiment."""
     store = visitor.store
+    label, icon = ("Pause", "pause") if store.playing else ("Play", "play")
     return [
-        button("Pause" if store.playing else "Play", visitor.toggle, name="play", primary=True),
+        button(label, visitor.toggle, "play", icon, primary=True),
         button("Step", visitor.step),
         button("Restart", store.restart),
         button("Pin", visitor.pin),

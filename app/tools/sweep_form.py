@@ -24,6 +24,27 @@ _USUAL_RANGES = {
     "force": (-1, 1, False),
     "U0": (1, 15, False),
 }
+_AROUND = {  # these ranges are multiples of the present value
+    "amplitude": (0, 2, False),
+    "period": (0.1, 2, True),
+    "tau": (0.05, 5, True),
+    "m": (0.25, 4, True),
+    "gamma0": (0.25, 4, True),
+}
+_QUESTIONS = {
+    "D": "How much noise is best?",
+    "d2": "How much conversion does the motor need?",
+    "period": "How fast should the drive be?",
+    "tau": "How long should the randomness last?",
+    "amplitude": "Does a stronger drive always help?",
+    "a": "What if the teeth lean the other way?",
+    "force": "What load stops the motor?",
+    "U0": "How high should the teeth be?",
+    "m": "Do heavy particles run the same way?",
+    "gamma0": "What does friction do to the current?",
+    "q0": "Does more food make a faster motor?",
+}
+_MOST_QUESTIONS = 6
 
 
 class SweepForm:
@@ -42,6 +63,28 @@ class SweepForm:
 
     def first_row(self) -> list[Control]:
         """The first axis, and the size of each run."""
+        self._follow_model()
+        options = self._options()
+        return [
+            choice("name1", "Vary", options, self.typed["name1"], partial(self._vary, 1)),
+            *self._range(1),
+            self._text("particles", "particles"),
+            self._text("t_end", "run time"),
+        ]
+
+    def questions(self) -> dict[str, tuple[Parameter, str]]:
+        """What a sweep could find out about this setup, by the name that it would vary."""
+        model, options = self._store.scenario.model, self._options()
+        names = [name for name in _QUESTIONS if name in options][:_MOST_QUESTIONS]
+        return {name: (find_setting(model, name), _QUESTIONS[name]) for name in names}
+
+    def ask(self, name: str) -> None:
+        """Fill the form in for one of the questions."""
+        self._follow_model()
+        self._vary(1, name)
+        self._vary(2, _NOTHING)
+
+    def _follow_model(self) -> None:
         options = self._options()
         if self.typed["model"] != self._store.scenario.model or self.typed["name1"] not in options:
             self.typed["model"] = self._store.scenario.model
@@ -49,12 +92,6 @@ class SweepForm:
             self._vary(2, _NOTHING)
         elif self.typed["name2"] not in options:  # it has lost its effect, as `a` on a drawn track
             self._vary(2, _NOTHING)
-        return [
-            choice("name1", "Vary", options, self.typed["name1"], partial(self._vary, 1)),
-            *self._range(1),
-            self._text("particles", "particles"),
-            self._text("t_end", "run time"),
-        ]
 
     def second_row(self) -> list[Control]:
         """The second axis, if there is one."""
@@ -111,6 +148,9 @@ class SweepForm:
         item = find_setting(self._store.scenario.model, name)
         whole = item.log_from or item.low, item.high, item.log_from is not None
         low, high, log = _USUAL_RANGES.get(name, whole)
+        if name in _AROUND and (now := self._store.parameters[name]) > 0:
+            *factors, log = _AROUND[name]
+            low, high = (float(f"{factor * now:.3g}") for factor in factors)
         self.typed |= {f"from{axis}": as_text(low), f"to{axis}": as_text(high), f"log{axis}": log}
         if axis == 2:
             usual = dict.fromkeys((max(item.low, 0), self._store.parameters[name] or item.low))

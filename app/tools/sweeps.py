@@ -113,8 +113,7 @@ class Sweeps(Tool):
         self._is_open = False
         self._curved = False  # whether the plot was drawn with the density on
         self._shown: tuple[Shape, Plot, list[Found]] | None = None
-        self.page.commands["sweep tap"] = self._pick
-        self._say("Choose what to vary, then Run sweep. All else stays as on the sliders.")
+        self.page.commands |= {"sweep tap": self._pick, "sweep ask": self._ask}
         self.store.param.watch(self._on_density, "density")
         visitor.keepsake.recall("sweep", self._restore)
 
@@ -122,13 +121,23 @@ class Sweeps(Tool):
         """The grid, and the buttons."""
         return [
             *self._form.first_row(),
-            button("Run sweep", self._start, primary=True),
-            button("Cancel", self._cancel),
             Control("break", "break"),
             *self._form.second_row(),
             choice("quantity", "Show", self._quantities(), self._quantity, self._choose_quantity),
             *density_switch(self.store, "Fokker-Planck curve"),
+            button("Run sweep", self._start, primary=True),
+            button("Cancel", self._cancel),
         ]
+
+    def refresh(self) -> None:
+        """Until there is a plot, questions take its place."""
+        if self._sweep is None:
+            self.page.fill("questions", "questions", questions=self._form.questions())
+
+    def _ask(self, name: str) -> None:
+        if name in self._form.questions():
+            self._form.ask(name)
+            self._start()
 
     def _quantities(self) -> dict[str, str]:
         """Those of the sweep on show, or else of the one to come."""
@@ -229,6 +238,7 @@ class Sweeps(Tool):
 
     def open(self) -> None:
         """Catch up with the switch for the density."""
+        super().open()
         self._is_open = True
         self._on_density()
 

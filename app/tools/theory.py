@@ -16,10 +16,23 @@ from ..runs.experiment import Experiment
 from ..runs.jobs import Job
 from ..runs.visitor import Visitor
 from ..views.plot import Axis, Key, Plot, Table, marks, path_columns, round_range
-from ..wording import depot_parameters, motor_parameters, thresholds
+from ..wording import (
+    RUNS_LEFT,
+    RUNS_RIGHT,
+    TOO_STEEP,
+    depot_parameters,
+    motor_parameters,
+    thresholds,
+)
 from .tool import Tool
 
 _BUDGET_EVERY = 0.5  # seconds
+_THRESHOLDS = {
+    ("d2", RUNS_LEFT): "Least d₂ to run left",
+    ("d2", RUNS_RIGHT): "Least d₂ to run right",
+    ("a", RUNS_LEFT): "Least a to run left",
+    ("a", TOO_STEEP): "Greatest a to run right",
+}
 _FLANKS = tuple(zip(("rising flank", "falling flank"), palette.FLANKS, strict=True))
 
 
@@ -107,14 +120,13 @@ def bifurcation_plot(scenario: Scenario, job: Job) -> Plot:
 
 def _values(scenario: Scenario, p: Values) -> list[tuple[str, str]]:
     def both(pair: tuple[float, ...]) -> str:
-        return " and ".join(f"{value:.4g}" for value in pair)
+        return ", ".join(f"{value:.4g}".replace("-", "−") for value in pair)
 
     rows = [
-        (f"d₂ crit to run {way}", f"{at:.4g}")
-        for way, at in thresholds("d2", scenario.model, scenario.parameters).items()
+        (_THRESHOLDS[name, label], f"{at:.4g}")
+        for name in ("d2", "a")
+        for label, at in thresholds(name, scenario.model, scenario.parameters).items()
     ]
-    if critical := thresholds("a", scenario.model, scenario.parameters).get("a crit"):
-        rows.append(("a crit", f"{critical:.4g}"))
     rows.append(
         (
             "Overdamped drift, left and right",

@@ -14,6 +14,7 @@ from .attractors import Attractors
 from .gallery import Gallery
 from .lessons import Lessons
 from .measures import Measures
+from .scenes import offer_scenes
 from .sharing import Sharing
 from .sweeps import Sweeps
 from .theory import Theory
@@ -45,6 +46,7 @@ class Toolbox:
         }
         self.forms = {name: Form(visitor.page, controls) for name, controls in sections.items()}
         Sharing(visitor)
+        offer_scenes(visitor)
         ArenaEditor(visitor)
         visitor.page.commands["tab"] = self._choose
         visitor.store.param.watch(lambda *_: self._open.refresh(), ["scenario", "parameters"])

@@ -5,6 +5,7 @@ import {secret, setLook} from "./address.js"
 import {notify} from "./fragments.js"
 import {keep, kept} from "./keepsake.js"
 import {asBase64, savePicture} from "./saving.js"
+import {walkTiles} from "./tiles.js"
 
 const page = document.documentElement
 const all = (selector) => [...document.querySelectorAll(selector)]
@@ -38,6 +39,15 @@ export function wireActions(channel, plots, settings) {
       showLooks()
     },
     help: () => byId("help-dialog").showModal(),
+    scenes() {
+      channel.command("scenes", {})
+      byId("scenes-dialog").showModal()
+    },
+    watch() {
+      byId("scenes-dialog").close()
+      if (document.body.dataset.tab === "figures") openTab("lab")
+      scrollTo(0, 0) // on a phone the plots lie above the gallery's button
+    },
     dismiss: () => notify([]),
     unzoom: (button) => plotOf(button).unzoom(),
     picture: (button) => savePicture(plotOf(button)),
@@ -77,7 +87,7 @@ export function wireActions(channel, plots, settings) {
   if (!settings.following) {
     const send = (name, values) => () => channel.command(name, values)
     Object.assign(keys, {
-      " ": send("toggle"), k: send("toggle"), n: send("step"), r: send("restart"), p: send("pin"), s: actions.share,
+      " ": send("toggle"), k: send("toggle"), n: send("step"), r: send("restart"), p: send("pin"), s: actions.share, g: actions.scenes,
       "+": send("faster", {by: 1}), "=": send("faster", {by: 1}), "-": send("faster", {by: -1}),
     })
     if (!page.classList.contains("embed")) all("nav button").forEach((button, i) => (keys[i + 1] = () => button.click()))
@@ -105,6 +115,7 @@ export function wireActions(channel, plots, settings) {
 }
 
 function wireControls(channel, settings) {
+  byId("scenes-dialog").addEventListener("keydown", walkTiles)
   for (const fold of all("details[data-section]")) {
     fold.addEventListener("toggle", () => channel.command("unfold", {section: fold.dataset.section}))
   }

@@ -1,6 +1,6 @@
 // Draws a form of app/controls/form.py, as the script of its Panel component.
 
-const THUMB = 17 // pixels
+const THUMB = 20 // pixels
 const SLOP = 8
 
 let count = 0
@@ -15,10 +15,12 @@ function write(element, text) {
   if (element.textContent !== text) element.textContent = text
 }
 
-function labelled(kind, input, ...more) {
+// Gives the control, and the place for its label's words.
+function labelled(kind, symbol, input, ...more) {
   input.id = `control-${++count}`
-  const label = make("label", {htmlFor: input.id})
-  return [make("div", {className: `control ${kind}`}, label, input, ...more), label]
+  const words = make("span")
+  const label = make("label", {htmlFor: input.id}, words, ...(symbol ? [" ", make("var", {dir: "ltr"}, symbol)] : []))
+  return [make("div", {className: `control ${kind}`}, label, input, ...more), words]
 }
 
 // A text is passed on by Enter or by leaving the field. Until then the server's does not replace it.
@@ -81,12 +83,15 @@ const KINDS = {
 
   button({primary}, send) {
     const button = make("button", {type: "button", className: primary ? "primary" : "", onclick: () => send(null)})
-    return [button, ({label}) => write(button, label)]
+    return [button, ({label, value}) => {
+      write(button, label)
+      if (value) button.dataset.icon = value
+    }]
   },
 
   check(_, send) {
     const input = make("input", {type: "checkbox", onchange: () => send(input.checked)})
-    const [element, label] = labelled("check", input)
+    const [element, label] = labelled("check", "", input)
     return [element, (state) => {
       write(label, state.label)
       input.checked = state.value
@@ -95,28 +100,30 @@ const KINDS = {
 
   choice({options}, send) {
     const select = make("select", {onchange: () => send(select.value)}, ...options.map(([value, text]) => new Option(text, value)))
-    const [element, label] = labelled("choice", select)
+    const [element, label] = labelled("choice", "", select)
     return [element, (state) => {
       write(label, state.label)
       if (select.value !== state.value) select.value = state.value
     }]
   },
 
-  text({width = ""}, send) {
+  text({width = "", symbol, spoken}, send) {
     const [input, showText] = field(send)
-    const [element, label] = labelled(`text ${width}`, input)
+    if (spoken) input.ariaLabel = spoken
+    const [element, label] = labelled(`text ${width}`, symbol, input)
     return [element, (state) => {
       write(label, state.label)
       showText(state)
     }]
   },
 
-  slider({name, stops, texts}, send) {
+  slider({name, symbol, stops, texts}, send) {
     const range = make("input", {type: "range", min: 0, max: stops.length - 1})
-    const marks = make("div", {className: "marks", ariaHidden: true})
+    const [ticks, marks] = ["ticks", "marks"].map((className) => make("div", {className}))
     const [input, showText] = texts ? [make("span", {className: "value"}), ({value}) => write(input, texts[stops.indexOf(value)])] : field(send)
     if (!texts) input.ariaLabel = name
-    const [element, label] = labelled("slider", range, marks, input)
+    const [element, label] = labelled("slider", symbol, range, ticks, marks, input)
+    range.setAttribute("aria-describedby", (marks.id = `${range.id}-marks`))
     const showValue = (state) => {
       range.value = texts ? stops.indexOf(state.value) : Math.round(placeOf(Number(state.value) || 0, stops))
       range.ariaValueText = texts?.[range.value] ?? state.value
@@ -133,13 +140,28 @@ const KINDS = {
       write(label, state.label)
       showValue(state)
       if (marked === (marked = String(state.marks))) return
-      marks.replaceChildren(...state.marks.map(([text, value], index) => {
-        const mark = make("span", {className: state.marks.length > 1 ? ["before", "after"][index % 2] : ""}, make("span", {}, text))
-        mark.style.setProperty("--share", placeOf(value, stops) / range.max)
-        return mark
-      }))
+      marks.replaceChildren(...state.marks.map(([text, , way]) => make("span", {className: way}, text)))
+      ticks.replaceChildren(...state.marks.map(([, value, way]) => make("i", {className: way, style: `--share: ${placeOf(value, stops) / range.max}`})))
     }]
   },
+}
+
+// While a slider is held, no control comes or goes and no text changes height, or the slider
+// would move from under the finger. `held` has what is to be redone afterwards.
+let held = null
+const LOOSE = ".marks, #hint"
+addEventListener("pointerdown", ({target}) => {
+  if (target.type !== "range") return
+  held ??= new Set()
+  for (const text of document.querySelectorAll(LOOSE)) Object.assign(text.style, {height: `${text.offsetHeight}px`, overflow: "hidden"})
+})
+for (const end of ["pointerup", "pointercancel", "blur"]) {
+  addEventListener(end, () => held && setTimeout(() => {
+    const updates = held ?? []
+    held = null
+    for (const text of document.querySelectorAll(LOOSE)) text.removeAttribute("style")
+    for (const update of updates) update()
+  }))
 }
 
 export function render({model, view}) {
@@ -157,7 +179,7 @@ export function render({model, view}) {
     return control
   }
 
-  function update() {
+  function arrange() {
     controls = new Map(model.layout.map((layout) => {
       const key = JSON.stringify(layout)
       return [key, controls.get(key) ?? build(layout)]
@@ -165,6 +187,11 @@ export function render({model, view}) {
     const elements = [...controls.values()].map(({element}) => element)
     for (const old of [...form.children]) if (!elements.includes(old)) old.remove()
     elements.forEach((element, index) => form.children[index] === element || form.insertBefore(element, form.children[index] ?? null))
+  }
+
+  function update() {
+    if (held) held.add(update)
+    else arrange()
     // An answer to an earlier input would pull a slider back from under the finger.
     for (const {name, sent, show} of controls.values()) if (sent <= model.answered && name in model.states) show(model.states[name])
   }

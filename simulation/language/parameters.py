@@ -97,7 +97,9 @@ def _shapes_track(name: str) -> Callable[[Values], bool]:
     def applies(p: Values) -> bool:
         if p["track"] == "formula":
             return name in parse_formula(p["formula"]).names
-        return p["track"] != "none" and (p["track"], name) != ("drawn", "a")
+        if name == "a" and (p["track"] == "drawn" or p["U0"] == 0):
+            return False
+        return p["track"] != "none"
 
     return applies
 

@@ -1,5 +1,6 @@
 """The rocking ratchet: a force of zero mean tilts the sawtooth back and forth."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,7 @@ MODEL = Model(
         NOISE,
         ASYMMETRY,
         Parameter("amplitude", "A", "Rocking force", 1.5, 0, 10, limits=NOT_NEGATIVE),
-        PERIOD,
+        replace(PERIOD, applies=lambda p: p["amplitude"] > 0),
         *brownian.TRACK,
         *SHAPE,
     ),

@@ -10,7 +10,7 @@ from tests.support import eventually, served
 def test_theory_follows_the_sliders(visit):
     lab = visit("?d2=0.5&D=0")
     page = lab.page
-    expect(page.locator("#sliders")).to_contain_text("left 1.05")
+    expect(page.locator("#sliders")).to_contain_text("runs left above 1.05")
     expect(page.locator("#regime")).to_contain_text("trapped")
     lab.press("Theory")
     expect(page.locator(".equation svg")).to_have_count(3)

@@ -57,6 +57,6 @@ def test_a_visitor_shapes_the_track(visit):
     expect(lab.plot("histogram")).to_contain_text("the slope varies")
     assert lab.x_range("phase") == pytest.approx([-9, 3])
     assert lab.column("phase", "well", "x") == pytest.approx([-3])
-    lab.choose("Shape", "drawn")
+    lab.choose("Shape", "Drawn by hand")
     page.wait_for_function("location.search.includes('track=drawn')")
     assert lab.link()["points"] == drawing["points"]

@@ -1,0 +1,29 @@
+"""Theory's thresholds along a slider, in words that say what changes there."""
+
+from typing import NamedTuple
+
+from simulation.language.parameters import Parameter, Values
+
+from ..wording import RUNS_LEFT, TOO_STEEP, thresholds
+
+
+class Mark(NamedTuple):
+    """A value along a slider. The way that it opens or closes gives its colour."""
+
+    text: str
+    at: float
+    way: str
+
+
+def _mark(label: str, at: float) -> Mark:
+    if label == RUNS_LEFT:
+        return Mark(f"runs left above {at:.3g}", at, "left")
+    if label == TOO_STEEP:
+        return Mark(f"runs right below {at:.3g}", at, "right")
+    return Mark(f"runs right above {at:.3g}", at, "right")
+
+
+def marks(item: Parameter, model: str, p: Values) -> list[Mark]:
+    """Those within the slider's range, from its low end."""
+    found = sorted(thresholds(item.name, model, p).items(), key=lambda pair: pair[1])
+    return [_mark(label, at) for label, at in found if item.low < at < item.high]

@@ -1,0 +1,64 @@
+"""The gallery of scenes: every preset, under the question that it answers."""
+
+from simulation import presets
+
+from ..runs.visitor import Visitor
+
+# `docs/pictures.py` paints a picture of each.
+QUESTIONS = {
+    "How can noise drive a motor, or turn it round?": (
+        "noise-driven",
+        "noise-reverses",
+        "noise-on",
+        "best-noise",
+    ),
+    "How much energy does it take to run?": (
+        "equilibrium",
+        "weak-conversion",
+        "trapped",
+        "one-way",
+    ),
+    "Can the motor do work, and live on little?": ("uphill", "load", "patch", "efficiency"),
+    "What changes when friction is high?": (
+        "strongly-damped",
+        "strongly-damped-noise",
+        "strongly-damped-reversal",
+        "steep-flank",
+    ),
+    "What does a simpler model still get right?": ("adiabatic", "two-humps", "overdamped"),
+    "Can particles without a depot be driven from outside?": (
+        "flashing",
+        "flashing-random",
+        "rocking",
+        "correlation",
+        "correlation-jumps",
+        "diffusion",
+    ),
+    "When does a ratchet do what nobody expects?": (
+        "rocking-reversal",
+        "frequency-reversal",
+        "mass-separation",
+        "chaotic-transport",
+        "negative-mobility",
+        "giant-diffusion",
+    ),
+    "What do the particles do in two dimensions?": (
+        "plane-playground",
+        "plane-orbit",
+        "plane-bursts",
+        "plane-chaos",
+        "plane-funnel",
+    ),
+}
+
+
+def offer_scenes(visitor: Visitor) -> None:
+    """Send the gallery when it is asked for, so that a first visit loads none of it."""
+
+    def show() -> None:
+        visitor.page.fill("scenes", "scenes", questions=QUESTIONS, presets=presets())
+
+    def play(name: str) -> None:
+        visitor.store.choose_preset(name)
+
+    visitor.page.commands |= {"scenes": show, "scene": play}
