@@ -26,7 +26,7 @@ _LAYERS = {
     "solved_area": lambda: layers.area(palette.SOLVED, 0.16),
     "solved": lambda: layers.curve(palette.SOLVED, line_width=2.5),
     "solved_too": lambda: layers.curve(palette.SOLVED, line_width=2.5),
-    "solved_lines": lambda: layers.paths(line_width=2.5),
+    "solved_lines": lambda: layers.paths(line_width=1.5),
 }
 
 _Declare = Callable[[], dict[str, layers.Layer]]
