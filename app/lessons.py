@@ -62,7 +62,7 @@ def _step(entry: Any) -> Step:
     if len(choices) < 2:
         raise InputError("choices needs at least two entries.")
     if not isinstance(pin := entry.get("pin", False), bool):
-        raise InputError(f"pin = {quoted(pin)} is unknown. Allowed: true, false.")
+        raise InputError(f"pin must be true or false without quotation marks, not {quoted(pin)}.")
     base = preset(entry["preset"]) if "preset" in entry else Scenario()
     scenario = apply_flat(base, files.table(entry.get("set", {}), "set"))
     challenge = files.table(entry.get("challenge", {}), "challenge", [item.name for item in SHAPE])

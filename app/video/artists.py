@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from contourpy import contour_generator
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
+from matplotlib.colors import ListedColormap, Normalize, to_rgba
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
@@ -23,7 +23,7 @@ from ..views.plot import Columns
 
 PIXEL = 0.72  # points; the picture is laid out at 100 pixels to the inch
 DASHES = {"solid": "-", "dashed": "--", "dotted": ":"}
-_MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D"}
+_MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "plus": "P"}
 
 
 def inked(colour: Any, ink: str) -> Any:
@@ -75,7 +75,25 @@ def _marker(name: str, angle: float) -> Path:
     return style.get_path().transformed(style.get_transform())
 
 
+def _discs(axes: Axes, columns: Columns, look: Look) -> Any:
+    across = 2 * np.asarray(columns["radius"], float)
+    return EllipseCollection(
+        across,
+        across,
+        0,
+        units="xy",
+        offsets=np.c_[columns["x"], columns["y"]],
+        offset_transform=axes.transData,
+        facecolors=to_rgba(look.options["color"], look.alpha("fill")),
+        edgecolors=look.options["line_color"] or "none",
+        linewidths=PIXEL * look.options.get("line_width", 1),
+    )
+
+
 def _dots(axes: Axes, columns: Columns, look: Look) -> Iterator[Any]:
+    if "radius" in look.options:
+        yield _discs(axes, columns, look)
+        return
     colours, edge = look.colours(columns), look.options.get("line_color", "face")
     dots = axes.scatter(
         columns["x"],

@@ -19,7 +19,7 @@ from simulation.language.errors import unknown
 
 from ..views.blueprints import DECLARED
 from ..views.layers import Layer
-from ..views.plot import Key, Plot
+from ..views.plot import Axis, Key, Plot
 from .artists import PIXEL, Look, draw_layer, inked
 from .scene import Still
 
@@ -41,13 +41,21 @@ def _layers(blueprint: str) -> list[tuple[str, Layer, Mapping[str, Any]]]:
     return [(name, layer, layer.opts.get(backend="bokeh").kwargs) for name, layer in declared]
 
 
-def _boxes(count: int, width: float, bottom: float, top: float) -> list[Box]:
-    """The first plot across the top, and the others in a row below it."""
-    if count == 1:
+def _boxes(plots: Sequence[Plot], width: float, bottom: float, top: float) -> list[Box]:
+    """The first plot across the top and the others below it; or beside it, if it is a map."""
+    if (count := len(plots)) == 1:
         return [(0, bottom, width, top - bottom)]
+    if plots[0].extra.get("equal"):
+        side, part = 0.6 * width, (top - bottom) / (count - 1)
+        beside = [(side, top - row * part, width - side, part) for row in range(1, count)]
+        return [(0, bottom, side, top - bottom), *beside]
     half, part = (top - bottom) / 2, width / (count - 1)
     below = [(index * part, bottom, part, half) for index in range(count - 1)]
     return [(0, bottom + half, width, half), *below]
+
+
+def _widened(axis: Axis, span: float) -> Axis:
+    return Axis(axis.label, (axis.low + axis.high - span) / 2, (axis.low + axis.high + span) / 2)
 
 
 def _spelled(current: Estimate) -> str:
@@ -118,7 +126,8 @@ class _Painter:
                 self._write(16, 12 + 20 * row, line, color=self._soft)
         else:
             self._canvas.restore_region(self._background)
-        boxes = _boxes(len(plots), self._width, 10 + 20 * max(len(lines), 2), self._height - 40)
+        bottom = 10 + 20 * max(len(lines), 2)
+        boxes = _boxes(list(plots.values()), self._width, bottom, self._height - 40)
         for (place, plot), box in zip(plots.items(), boxes, strict=True):
             if self._shown.get(place) != (frame := (plot.title, plot.x, plot.y, plot.legend)):
                 self._shown[place], self._background = frame, None
@@ -142,7 +151,11 @@ class _Painter:
             axes.yaxis.set_label_coords((24 - _MARGINS[0]) / width, 0.5)
             self._axes[place] = axes
         axes = self._axes[place]
-        axes.set(xlim=plot.x[1:], ylim=plot.y[1:], xlabel=plot.x.label, ylabel=plot.y.label)
+        x, y = plot.x, plot.y
+        if plot.extra.get("equal"):  # a unit is as long on both axes
+            unit = max((x.high - x.low) / width, (y.high - y.low) / height)
+            x, y = _widened(x, unit * width), _widened(y, unit * height)
+        axes.set(xlim=x[1:], ylim=y[1:], xlabel=x.label, ylabel=y.label)
         self._figure.draw_artist(axes)
         self._write(left, bottom + height + 28, plot.title, color=self._ink, fontweight="bold")
         self._paint_legend(plot.legend, left, bottom + height + 9, left + width)

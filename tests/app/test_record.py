@@ -81,6 +81,16 @@ def test_every_model_is_painted_with_its_particles(model):
     assert (np.ptp(picture, axis=2) > 80).sum() > 50  # pixels of strong colour
 
 
+def test_a_disc_in_the_plane_is_round():
+    setup = scenario(model="plane", box="periodic", food="0:0:4", particles=1)
+    (picture,) = painted(stills(setup, [0.1], 1), (640, 360), "light", ["track"])
+    red, green, blue = picture[70:].astype(int).transpose(2, 0, 1)  # below the legend
+    inside = (green > red + 40) & (green > blue)
+    height, width = ((inside.sum(axis) > 10).sum() for axis in (1, 0))
+    assert height == pytest.approx(width, abs=3)
+    assert width > 50
+
+
 def test_every_kind_of_layer_can_be_painted():
     kinds = {
         type(layer).__name__ for declare in {*DECLARED.values()} for layer in declare().values()
