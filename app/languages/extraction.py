@@ -17,12 +17,12 @@ import jinja2
 Found = Iterator[tuple[int, None, str, list[str]]]  # as Babel wants: line, function, text, comments
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
-_WORD = re.compile(r"(?<![\w\\.-])[A-Za-zé][a-zé]{2,}(?![\w(=])|\b(?:to|of|or|at|by|on|in|no) ")
+_WORD = re.compile(r"(?<![\w\\.-])[A-Za-zé][a-zé]{2,}(?![\w(=])|\b(?:to|of|or|at|by|is|on|in|no) ")
 _NOT_PROSE = re.compile(r"\\[a-zA-Z(]|<\w+[ >]|^--|^\w+/\w|^[A-Z]\w+-[A-Z]|^[A-Z][a-z]+[A-Z]\w*$")
 # What is given to these never reaches a visitor,
 _UNSEEN_CALLS = re.compile(r"(?<!Input)(?<!Divergence)Error$|^(log\..*|re\..*|print|.*\.opts)$")
 # and a single word in lower case does so only if it is given to these.
-_LABELLING = ("Key", "Axis", "Quantity", "choices", "unknown")
+_LABELLING = ("Key", "Axis", "Quantity", "unknown")
 _EMPHASIS = {"strong": "**", "em": "*", "cite": "*", "code": "`"}
 _BREAK = "\0"
 
@@ -81,8 +81,6 @@ def _walk(node: ast.AST, labelling: bool = False) -> Found:
             yield from _walk(first, True)
             for other in (*rest, *keywords):
                 yield from _walk(other)
-        case ast.keyword(name, value):
-            yield from _walk(value, name in _LABELLING)
         case _:
             inherited = labelling and isinstance(node, ast.Tuple | ast.IfExp)
             types = [getattr(node, name, None) for name in ("annotation", "returns")]
@@ -91,18 +89,18 @@ def _walk(node: ast.AST, labelling: bool = False) -> Found:
                     yield from _walk(child, inherited)
 
 
-def python(file: IO[bytes], *_: Any) -> Found:
+def python(file: IO[bytes], *_: Any, **_options: Any) -> Found:
     """Every string and f-string that reads as prose, docstrings aside."""
     return _walk(ast.parse(file.read()))
 
 
-def script(file: IO[bytes], *_: Any) -> Found:
+def script(file: IO[bytes], *_: Any, **_options: Any) -> Found:
     """The first argument of each `t(...)`."""
     for line, code in enumerate(file.read().decode().splitlines(), 1):
         yield from _found(line, re.findall(r'\bt\("([^"]+)"', code))
 
 
-def template(file: IO[bytes], *_: Any) -> Found:
+def template(file: IO[bytes], *_: Any, **_options: Any) -> Found:
     """The runs of text between tags and statements, the labels, and the strings in expressions."""
     source = re.sub(r"<script.*?</script>|<kbd>.*?</kbd>", _BREAK, file.read().decode(), flags=re.S)
     for _line, kind, token in jinja2.Environment().lex(source):
@@ -127,13 +125,13 @@ def _named(run: str, codes: list[str]) -> str:
     return PLACEHOLDER.sub(lambda number: _placeholder(codes[int(number[1])], taken), run)
 
 
-def preset(file: IO[bytes], *_: Any) -> Found:
+def preset(file: IO[bytes], *_: Any, **_options: Any) -> Found:
     """The title and the description."""
     document = json.load(file)
     return _found(0, [document["title"], document["description"]])
 
 
-def lesson(file: IO[bytes], *_: Any) -> Found:
+def lesson(file: IO[bytes], *_: Any, **_options: Any) -> Found:
     """Each title, choice and paragraph."""
     document = tomllib.load(file)
     texts = [document["title"], document["summary"]]

@@ -24,7 +24,8 @@ SOURCES = {
 # What speaks only to the command line, to Python, or to whoever runs the server.
 NOT_ON_THE_PAGE = (
     *(f"app/{name}*" for name in ("cli/", "video/", "languages/", "notebook", "health", "drawing")),
-    *(f"app/{name}.py" for name in ("limits", "server/launch", "server/routes", "server/static")),
+    *(f"app/server/{name}.py" for name in ("handler", "launch", "routes", "static", "widgets")),
+    "app/limits.py",
     *(f"simulation/{name}*" for name in ("kernel/", "models/written/", "language/html")),
     *(f"simulation/formats/{name}.py" for name in ("model_file", "output", "sheets")),
     *(f"simulation/engine/{name}.py" for name in ("precision", "result")),
@@ -32,15 +33,16 @@ NOT_ON_THE_PAGE = (
 )
 # The extractors' mistakes: single words that a visitor reads,
 WORDS = (
-    *("Lab", "Lessons", "Theory", "Attractors", "Figures", "from", "to", "points", "curves"),
-    *("rest", "trapped", "bound", "stable", "sawtooth", "smooth", "formula", "reflecting"),
+    *("Lab", "Theory", "Sweep", "Attractors", "Figures", "from", "to", "points", "curves"),
+    *("rest", "trapped", "bound", "stable", "sawtooth", "smooth", "formula"),
     *("phase", "histogram", "friction", "bifurcation", "sweep", "basins", "separatrix", "max"),
     *("fastest", "and", "as", "values", "log", "Fokker-Planck"),
 )
 # and names of commands and messages that look like prose.
 NAMES = (
     *("* tap", "* move", "* remove", "edit track", "sweep ask", "arena *", "body {*}", "keep *"),
-    *("html {*}", "plot {*}", "download {*}", "export *", "Ratchet Lab", "Ctrl+*"),
+    *("html {*}", "plot {*}", "download {*}", "Still", "Threads", "peclet"),
+    *("Ratchet Lab", "Ctrl+*"),
 )
 _HEADER = """\
 # Ratchet Lab in {language}.
