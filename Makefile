@@ -12,7 +12,7 @@ install = $(BIN)/python -m pip install --quiet --constraint constraints.txt uv \
 # Bytecode is written on first import, for the few modules that are used.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint bench packages browser kernels bytecode constraints
+.PHONY: run test lint bench packages browser kernels bytecode languages constraints
 
 run: $(VENV)/has-app
 	$(BIN)/ratchet-lab $(ARGS)
@@ -43,6 +43,10 @@ packages:
 
 browser: packages $(VENV)/has-test
 	sh tests/install-tools.sh $(BIN)/python
+
+# Brings the catalogues up to the source. ADD=it starts a new one.
+languages: $(VENV)/has-app
+	$(BIN)/python -m app.languages.updating $(ADD)
 
 # Pins the newest versions that pyproject.toml allows, for every Python and system.
 constraints: $(VENV)/has-test

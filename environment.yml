@@ -4,6 +4,7 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - babel>=2.16
   - bokeh>=3.9,<3.11
   - contourpy>=1.2
   - filelock>=3.16

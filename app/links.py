@@ -7,9 +7,10 @@ from urllib.parse import urlencode
 
 from simulation import InputError, Scenario, preset, presets
 from simulation.engine.flat import apply_flat, flatten
-from simulation.language.errors import quoted
+from simulation.language.errors import quoted, unknown
 from simulation.language.parameters import Parameter
 
+from .languages.catalogues import languages, offered
 from .speeds import DEFAULT_SPEED, parse_speed, speed_text, usual_speed
 
 VERSION = 1  # a link without `version` is of version 1
@@ -84,6 +85,9 @@ def read_link(
                 link.speed = parse_speed(value)
             elif name == "version":
                 Parameter("version", "", "", VERSION, 1, VERSION, whole=True).parse(value)
+            elif name == "lang":  # the page reads it itself
+                if value and not offered(value):
+                    raise unknown("language", value, languages())
             elif name in _LOOKS:
                 link.options[name] = _LOOKS[name].parse(value)
             elif name in _PLACES:

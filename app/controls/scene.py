@@ -36,4 +36,7 @@ class Scene:
         scenario = self._store.scenario
         self._preset = name = matching_preset(scenario) or _OWN
         usual = presets()[name].description if name else MODELS[scenario.model].summary
-        self._page.fill("hint", "text", text=scenario.description or usual)
+        text = scenario.description or usual
+        built_in = text == usual or any(text == item.description for item in presets().values())
+        own = not built_in or bool(scenario.definition.source)  # shown as written
+        self._page.fill("hint", "text", text=text, own=own)

@@ -29,7 +29,10 @@ NOT_ON_THE_PAGE = (
     *(f"simulation/{name}*" for name in ("kernel/", "models/written/", "language/html")),
     *(f"simulation/formats/{name}.py" for name in ("model_file", "output", "sheets")),
     *(f"simulation/engine/{name}.py" for name in ("precision", "result")),
-    *(f"simulation/studies/{name}.py" for name in ("cluster", "frames", "sweep_file", "sweep_rows")),
+    *(
+        f"simulation/studies/{name}.py"
+        for name in ("cluster", "frames", "sweep_file", "sweep_rows")
+    ),
 )
 # The extractors' mistakes: single words that a visitor reads,
 WORDS = (

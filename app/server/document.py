@@ -6,6 +6,7 @@ from bokeh.document import Document
 
 from simulation.formats import files as user_files
 
+from ..languages.catalogues import languages
 from ..templating import environment
 from ..views.blueprints import LIVE
 from .hub import Hub
@@ -33,8 +34,10 @@ def fill_document(hub: Hub, document: Document | None) -> None:
         web=f"{root}lab/web/{edition()}/",
         modules=[name for name in files() if name.endswith(".js") and "/" not in name],
         live=LIVE,
+        languages=languages(),
         settings={
             "edition": edition(),
+            "languages": list(languages()),
             "maxBytes": user_files.MAX_BYTES,
             "following": bool(link.options.get("room")),
         },

@@ -19,6 +19,7 @@ from tornado.websocket import WebSocketHandler
 from simulation import Scenario
 from simulation.models import MODELS
 
+from ..languages import catalogues
 from ..runs.warming import warm_up
 from ..views.blueprints import DECLARED, LIVE, blueprint
 from .channel import Channel
@@ -48,6 +49,14 @@ class _Blueprint(Guarded):
         send(self, await asyncio.to_thread(blueprint, name), TYPES[".json"], lasting)
 
 
+class _Catalogue(Guarded):
+    def get(self, tag: str) -> None:
+        if tag not in catalogues.paths():
+            raise HTTPError(404)
+        lasting = "private" if self.get_argument("edition", "") == edition() else ""
+        send(self, catalogues.for_page(tag), TYPES[".json"], lasting)
+
+
 class _FigureFile(Guarded):
     def get(self, quality: str, number: str, kind: str) -> None:
         if (made := self.hub.lab.gallery.get((int(number), quality == "coarse"))) is None:
@@ -62,6 +71,7 @@ def routes(hub: Hub) -> list[Any]:
         "stream": Channel,
         "health": _Health,
         r"plots/([a-z-]+)\.json": _Blueprint,
+        r"languages/([\w-]+)\.json": _Catalogue,
         r"figures/(coarse|full)/fig(\d\d)\.(svg|png|csv)": _FigureFile,
     }
     return [

@@ -5,7 +5,7 @@ from typing import Any
 from simulation import InputError
 from simulation.language.errors import unknown
 
-from ..lessons import Lesson, lesson_files, load_lesson
+from ..lessons import BUILT_IN, Lesson, lesson_files, load_lesson
 from ..runs.visitor import Visitor
 from .challenge import start_contest
 from .tool import Tool
@@ -92,9 +92,10 @@ class Lessons(Tool):
     def _show(self) -> None:
         self.visitor.jobs.cancel("contest")
         self._keep()
+        own = self.visitor.lab.lessons != BUILT_IN  # a teacher's are shown as written
         if self._lesson:
             state = {"index": self._step, "guess": self._guess, "explained": self._explained}
-            self.page.fill("lesson", "lesson", lesson=self._lesson, **state)
+            self.page.fill("lesson", "lesson", lesson=self._lesson, own=own, **state)
             self.page.fill("contest", "text", text="")
             return
         lessons, problems = {}, []
@@ -103,4 +104,4 @@ class Lessons(Tool):
                 lessons[path.stem] = load_lesson(path)
             except InputError as error:
                 problems.append(str(error))
-        self.page.fill("lesson", "lessons", lessons=lessons, problems=problems)
+        self.page.fill("lesson", "lessons", lessons=lessons, problems=problems, own=own)

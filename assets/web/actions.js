@@ -4,6 +4,7 @@
 import {secret, setLook} from "./address.js"
 import {notify} from "./fragments.js"
 import {keep, kept} from "./keepsake.js"
+import {chooseLanguage, t} from "./language.js"
 import {asBase64, savePicture} from "./saving.js"
 import {walkTiles} from "./tiles.js"
 
@@ -48,6 +49,8 @@ export function wireActions(channel, plots, settings) {
       if (document.body.dataset.tab === "figures") openTab("lab")
       scrollTo(0, 0) // on a phone the plots lie above the gallery's button
     },
+    languages: () => byId("languages-dialog").showModal(),
+    language: (button) => chooseLanguage(button.lang),
     dismiss: () => notify([]),
     unzoom: (button) => plotOf(button).unzoom(),
     picture: (button) => savePicture(plotOf(button)),
@@ -69,7 +72,7 @@ export function wireActions(channel, plots, settings) {
       // The clipboard API is missing on plain http, which is how a classroom is served.
       if (navigator.clipboard) navigator.clipboard.writeText(field.value).catch(() => {})
       else document.execCommand("copy")
-      button.textContent = "Copied"
+      button.textContent = t("Copied")
     },
   }
 

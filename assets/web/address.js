@@ -4,7 +4,7 @@ import {randomWord} from "./keepsake.js"
 
 const looks = new URLSearchParams()
 let setup = new URLSearchParams(location.search)
-for (const name of ["theme", "projector", "embed", "lesson"]) {
+for (const name of ["theme", "projector", "embed", "lesson", "lang"]) {
   if (setup.has(name)) looks.set(name, setup.get(name))
 }
 

@@ -1,5 +1,8 @@
 // Draws a form of app/controls/form.py, as the script of its Panel component.
 
+import {notify} from "./fragments.js"
+import {shownValue, t, typedValue} from "./language.js"
+
 const THUMB = 20 // pixels
 const SLOP = 8
 
@@ -12,7 +15,7 @@ function make(tag, properties = {}, ...children) {
 }
 
 function write(element, text) {
-  if (element.textContent !== text) element.textContent = text
+  if (element.textContent !== t(text)) element.textContent = t(text)
 }
 
 // Gives the control, and the place for its label's words.
@@ -28,15 +31,20 @@ function field(send) {
   const input = make("input", {type: "text", autocomplete: "off", spellcheck: false})
   input.setAttribute("autocapitalize", "off")
   let edited = false
+  let typed // a refused text stays as it was written
   const commit = () => {
-    edited = false
-    send(input.value)
+    const text = typedValue((typed = input.value))
+    edited = text === null
+    if (!edited) return send(text)
+    input.ariaInvalid = true
+    notify([t("{typed} is ambiguous: write {whole}, or {decimal}.", {typed, whole: typed.replace(".", ""), decimal: shownValue(typed)})], true)
   }
   input.addEventListener("input", () => (edited = true))
   input.addEventListener("blur", () => edited && commit())
   input.addEventListener("keydown", (event) => event.key === "Enter" && commit())
   return [input, ({value, refused}) => {
-    if (!edited && input.value !== (refused ?? value)) input.value = refused ?? value
+    const text = refused === undefined ? shownValue(value) : (typed ?? refused)
+    if (!edited && input.value !== text) input.value = text
     input.ariaInvalid = refused !== undefined
   }]
 }
@@ -99,7 +107,7 @@ const KINDS = {
   },
 
   choice({options}, send) {
-    const select = make("select", {onchange: () => send(select.value)}, ...options.map(([value, text]) => new Option(text, value)))
+    const select = make("select", {onchange: () => send(select.value)}, ...options.map(([value, text]) => new Option(t(text), value)))
     const [element, label] = labelled("choice", "", select)
     return [element, (state) => {
       write(label, state.label)
@@ -109,7 +117,7 @@ const KINDS = {
 
   text({width = "", symbol, spoken}, send) {
     const [input, showText] = field(send)
-    if (spoken) input.ariaLabel = spoken
+    if (spoken) input.ariaLabel = t(spoken)
     const [element, label] = labelled(`text ${width}`, symbol, input)
     return [element, (state) => {
       write(label, state.label)
@@ -126,7 +134,7 @@ const KINDS = {
     range.setAttribute("aria-describedby", (marks.id = `${range.id}-marks`))
     const showValue = (state) => {
       range.value = texts ? stops.indexOf(state.value) : Math.round(placeOf(Number(state.value) || 0, stops))
-      range.ariaValueText = texts?.[range.value] ?? state.value
+      range.ariaValueText = t(texts?.[range.value] ?? state.value)
       range.style.setProperty("--share", range.value / range.max)
       showText(state)
     }
@@ -140,7 +148,7 @@ const KINDS = {
       write(label, state.label)
       showValue(state)
       if (marked === (marked = String(state.marks))) return
-      marks.replaceChildren(...state.marks.map(([text, , way]) => make("span", {className: way}, text)))
+      marks.replaceChildren(...state.marks.map(([text, , way]) => make("span", {className: way}, t(text))))
       ticks.replaceChildren(...state.marks.map(([, value, way]) => make("i", {className: way, style: `--share: ${placeOf(value, stops) / range.max}`})))
     }]
   },

@@ -1,5 +1,6 @@
 // Notices, and the pieces of HTML that the server renders (with everything escaped).
 
+import {t, translateTree} from "./language.js"
 import {loadScript, root} from "./loading.js"
 
 let fading
@@ -7,13 +8,13 @@ export function notify(lines, problem) {
   const notice = document.getElementById("notice")
   notice.hidden = !lines.length
   notice.classList.toggle("problem", Boolean(problem))
-  notice.firstElementChild.replaceChildren(...lines.map((textContent) => Object.assign(document.createElement("p"), {textContent})))
+  notice.firstElementChild.replaceChildren(...lines.map((line) => Object.assign(document.createElement("p"), {textContent: t(line)})))
   clearTimeout(fading)
   if (!problem) fading = setTimeout(() => (notice.hidden = true), 7000)
 }
 
 export function showWaiting(text) {
-  Object.assign(document.getElementById("waiting"), {textContent: text, hidden: !text})
+  Object.assign(document.getElementById("waiting"), {textContent: t(text), hidden: !text})
 }
 
 const typeset = new Map()
@@ -31,6 +32,7 @@ export function fill(place, html) {
   if (!element) return
   const hadFocus = element.contains(document.activeElement)
   element.innerHTML = html
+  translateTree(element)
   for (const item of element.querySelectorAll("[data-file]")) item[item.tagName === "A" ? "href" : "src"] = new URL(item.dataset.file, root)
   element.querySelectorAll("[data-tex]").forEach(typesetEquation)
   if (hadFocus && document.activeElement !== element) {

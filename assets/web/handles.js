@@ -2,6 +2,8 @@
 // `move` with {name, x, y, done}, where `done` ends a drag, and `remove` with {name},
 // by Delete or a double tap.
 
+import {t} from "./language.js"
+
 const ARROWS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1]}
 const KEY_STEP = 5 // pixels, or five times as many with Shift
 const SEND_EVERY = 40 // ms
@@ -33,7 +35,7 @@ export class Handles {
     for (const [name, label, x, y, look, extent] of handles) {
       if (!this.#buttons.has(name)) this.#buttons.set(name, this.#parent.appendChild(this.#make(name)))
       const button = this.#buttons.get(name)
-      if (button.ariaLabel !== label) button.ariaLabel = button.title = label
+      if (button.ariaLabel !== t(label)) button.ariaLabel = button.title = t(label)
       if (button.className !== `handle ${look}`) button.className = `handle ${look}`
       button.wanted = [x, y]
       if (extent) this.#cover(button, extent)

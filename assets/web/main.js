@@ -6,6 +6,7 @@ import {showArena} from "./arena.js"
 import {Channel} from "./channel.js"
 import {fill, notify, showWaiting} from "./fragments.js"
 import {keep} from "./keepsake.js"
+import {t} from "./language.js"
 import {settings} from "./loading.js"
 import {Player} from "./player.js"
 import {Plot} from "./plot.js"
@@ -43,7 +44,7 @@ function showEditing({plots: {track}}) {
   const button = byId("edit-track")
   if (!button || button.editing === editing) return
   Object.assign(button, {editing, hidden: editing === undefined})
-  button.textContent = editing ? "Done" : "Edit track"
+  button.textContent = editing ? t("Done") : t("Edit track")
   document.body.classList.toggle("editing", Boolean(editing))
   if (!editing) return
   const [fold, controls] = [byId("track-fold"), byId("controls")]
@@ -73,7 +74,7 @@ const channel = new Channel({
   },
   refused({text}) {
     byId("refusal").hidden = false
-    byId("refusal").querySelector("[role=alert]").textContent = text
+    byId("refusal").querySelector("[role=alert]").textContent = t(text)
   },
   widgets: ({token}) => widgets.open(token),
   frame(message) {

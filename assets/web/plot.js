@@ -2,6 +2,7 @@
 
 import {outlined} from "./bands.js"
 import {Handles} from "./handles.js"
+import {localiseTicks, t} from "./language.js"
 import {makeLean, skipStyleLookups} from "./lean.js"
 import {fetchBlueprint} from "./loading.js"
 import {project} from "./solid.js"
@@ -9,6 +10,7 @@ import {inked, pageStyle, restyle} from "./style.js"
 import {nextTurn} from "./turns.js"
 
 skipStyleLookups()
+localiseTicks()
 
 function same(a, b) {
   if (a === b) return true
@@ -69,6 +71,10 @@ export class Plot {
     }, {rootMargin: "200px"}).observe(element)
     new ResizeObserver(() => this.#measure()).observe(this.canvas)
     this.#handles = new Handles(element.querySelector(".handles"), send)
+  }
+
+  get legend() {
+    return this.content.legend.map(([label, colours, shape, ends]) => [t(label), colours, shape, ends.map((end) => t(end))])
   }
 
   get shown() {
@@ -161,14 +167,15 @@ export class Plot {
     const resized = this.#changed("room", this.#room)
     if (resized) figure.left[0].ticker.desired_num_ticks = this.#room.ticks
     if (this.#changed("labels", [content.title, content.x[0], content.y[0]])) {
-      this.element.querySelector("h2").textContent = content.title
-      this.canvas.ariaLabel = solid ? content.title : `${content.title}: ${content.y[0]} against ${content.x[0]}`
-      figure.below[0].axis_label = content.x[0]
-      figure.left[0].axis_label = content.y[0]
+      const [title, x, y] = [t(content.title), t(content.x[0]), t(content.y[0])]
+      this.element.querySelector("h2").textContent = title
+      this.canvas.ariaLabel = solid ? title : t("{title}: {y} against {x}", {title, x, y})
+      figure.below[0].axis_label = x
+      figure.left[0].axis_label = y
     }
     if (this.#changed("quantities", [content.title, content.y[0]])) this.#setZoomed(false)
     if (this.#changed("legend", content.legend)) {
-      this.element.querySelector(".legend").replaceChildren(...content.legend.map(legendEntry))
+      this.element.querySelector(".legend").replaceChildren(...this.legend.map(legendEntry))
     }
     this.#fitting = true
     const {bbox} = this.view.frame
@@ -195,6 +202,7 @@ export class Plot {
 
   #fill(source, columns) {
     if (columns.grid) columns = outlined(columns)
+    if (columns.text) columns = {...columns, text: columns.text.map((text) => t(text))}
     if (columns.size) columns = {...columns, size: columns.size.map((size) => size * this.#room.markers)}
     const data = {}
     const length = Object.values(columns)[0]?.length ?? 0

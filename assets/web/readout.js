@@ -1,7 +1,13 @@
 // The large readout, its summary for screen readers, and window.ratchetLab.
 
+import {numbers, t} from "./language.js"
+
 const WORDS_EVERY = 160 // ms; faster digits cannot be read
-const WAYS = {left: ["←", "to the left"], right: ["→", "to the right"], none: ["·", "no clear direction"]}
+const WAYS = {
+  left: ["←", t("to the left"), t("The current is to the left.")],
+  right: ["→", t("to the right"), t("The current is to the right.")],
+  none: ["·", t("no clear direction"), t("The current is in no clear direction.")],
+}
 
 export const published = {frames: 0, received: 0, time: 0, current: 0, caption: "", parameters: Object.freeze({})}
 Object.defineProperty(window, "ratchetLab", {
@@ -31,8 +37,8 @@ function spell({current, error, margin, start, end}, noisy, tooth) {
   const digits = size >= 100 ? 0 : !fine ? 2 : noisy && size < 0.1 && error < 0.0005 ? 4 : 3
   return {
     way: !clear ? "none" : current < 0 ? "left" : "right",
-    value: (current < 0 ? "−" : "+") + size.toFixed(digits),
-    error: !known ? "± unknown" : noisy ? `± ${Math.max(error, 10 ** -digits).toFixed(digits)}` : "no noise",
+    value: numbers((current < 0 ? "−" : "+") + size.toFixed(digits)),
+    error: !known ? t("± unknown") : noisy ? numbers(`± ${Math.max(error, 10 ** -digits).toFixed(digits)}`) : t("no noise"),
   }
 }
 
@@ -48,24 +54,25 @@ export function showStatus(status) {
 
   const span = reading.end - reading.start
   const {way, value, error} = spell(reading, noisy, parameters.L)
-  const method = status.method === "euler" ? `, Euler step ${status.dt}` : ""
+  const method = status.method === "euler" ? t("Euler step {step}", {step: numbers(String(status.dt))}) : ""
   const [start, end] = [reading.start.toFixed(0), reading.end.toFixed(0)]
-  const stretch = !span ? "" : !status.settled ? ", first cycles" : reading.end < time ? `, mean from ${start} to ${end}` : `, mean since ${start}`
+  const stretch = !span ? "" : !status.settled ? t("first cycles") : reading.end < time ? t("mean from {start} to {end}", {start, end}) : t("mean since {start}", {start})
   const other = status.second && spell(status.second, noisy, parameters.L)
-  const second = other ? `Mass m₂: ${other.value} ${other.error}${other.way === "none" ? "" : `, ${WAYS[other.way][1]}`}` : ""
+  const second = other ? `${t("Mass m₂:")} ${other.value} ${other.error}${other.way === "none" ? "" : `, ${WAYS[other.way][1]}`}` : ""
   document.getElementById("readout").dataset.way = way
   write("arrow", WAYS[way][0])
-  write("caption", other ? "Mass m:" : "Current")
+  write("caption", other ? t("Mass m:") : t("Current"))
   write("direction", span && reading.error != null ? WAYS[way][1] : "")
   write("current", value)
   write("error", error)
   write("second", second)
-  write("clock", `t = ${time.toFixed(1)}${stretch}${method}`)
-  write("regime", status.theory)
+  write("clock", [numbers(`t = ${time.toFixed(1)}`), stretch, method].filter(Boolean).join(", "))
+  write("regime", t(status.theory))
 
   const settings = Object.entries(parameters).slice(1).map(([name, setting]) => `${name} ${setting}`).join(", ")
-  const state = `${playing ? "Running" : "Paused"}. ` + (reading.error == null ? "The current's error is unknown." : `The current is ${WAYS[way][1].replace("no", "in no")}.`)
-  write("summary", `${status.model}. ${state} It is ${value} ${error} at time ${time.toFixed(0)}. ${second && `${second}. `}Settings: ${settings}.`)
+  const state = `${playing ? t("Running.") : t("Paused.")} ${reading.error == null ? t("The current's error is unknown.") : WAYS[way][2]}`
+  const amount = t("It is {value} {error} at time {time}.", {value, error, time: time.toFixed(0)})
+  write("summary", `${t(status.model)}. ${state} ${amount} ${second && `${second}. `}${t("Settings: {settings}.", {settings: numbers(settings)})}`)
   if (state !== announced.text && (!playing || now - announced.at > 5000)) {
     announced = {text: state, at: now}
     write("announcer", state)

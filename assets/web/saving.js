@@ -1,5 +1,6 @@
 // Files out of the page, and into it.
 
+import {t} from "./language.js"
 import {inked, pageStyle} from "./style.js"
 
 export function download(name, blob) {
@@ -18,10 +19,10 @@ export function paintPlot(pen, plot, {ink, soft, font, size}) {
     if (width > edge && height > edge) pen.drawImage(canvas, edge, edge, width - edge, height - edge, 1, box.top - whole.top + 1, box.width - 1, box.height - 1)
   }
   Object.assign(pen, {fillStyle: ink, font: `bold ${size}px ${font}`})
-  pen.fillText(plot.content.title, 12, 1.4 * size, whole.width - 24)
+  pen.fillText(t(plot.content.title), 12, 1.4 * size, whole.width - 24)
   pen.font = `${0.8 * size}px ${font}`
   let [x, y] = [12, 2.7 * size]
-  for (const [label, colours, shape, [low, high]] of plot.content.legend) {
+  for (const [label, colours, shape, [low, high]] of plot.legend) {
     const sign = {line: "—", dashed: "- -", dotted: "···", dot: "●", ring: "○", left: "◀", right: "▶", scale: "▮"}[shape] ?? ""
     const words = [...colours.map((colour) => [sign, colour]), [` ${shape === "scale" ? high : label}    `, soft]]
     if (shape === "scale") words.unshift([`${label}: ${low} `, soft])
@@ -39,7 +40,7 @@ export function savePicture(plot) {
   const style = pageStyle()
   const {offsetWidth, offsetHeight} = plot.element
   const canvas = Object.assign(document.createElement("canvas"), {width: offsetWidth * devicePixelRatio, height: offsetHeight * devicePixelRatio})
-  const pen = canvas.getContext("2d")
+  const pen = Object.assign(canvas.getContext("2d"), {direction: "ltr"})
   pen.fillStyle = style.card
   pen.fillRect(0, 0, canvas.width, canvas.height)
   pen.scale(devicePixelRatio, devicePixelRatio)

@@ -13,6 +13,7 @@ from tests.support import ROOT
 ORDER = [
     *(f"simulation.{name}" for name in ("language", "kernel", "tracks", "models", "engine")),
     *(f"simulation.{name}" for name in ("formats", "studies")),
+    "app.languages",
     *(f"app.{name}" for name in ("views", "video", "runs", "controls", "tools", "server", "cli")),
 ]
 INTERFACE = {"app", "bokeh", "holoviews", "matplotlib", "panel", "param", "tornado"}

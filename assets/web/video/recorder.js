@@ -2,6 +2,7 @@
 
 import {notify} from "../fragments.js"
 import {plainMp4} from "./mp4.js"
+import {numbers, t} from "../language.js"
 import {published} from "../readout.js"
 import {download, paintPlot} from "../saving.js"
 import {pageStyle} from "../style.js"
@@ -55,13 +56,14 @@ function paint(canvas, plots) {
     paintPlot(pen, plot, style)
   })
   from(0, 0)
+  pen.direction = "ltr"
   const words = (...ids) => ids.map((id) => document.getElementById(id).textContent).join(" ")
   Object.assign(pen, {fillStyle: ink, font: `bold ${1.3 * size}px ${font}`})
   pen.fillText(`${words("caption", "current", "error")}     ${words("second")}`.trim(), 12, 1.8 * size, width - 9 * size)
   pen.font = `${1.1 * size}px ${font}`
-  pen.fillText(`t = ${published.time.toFixed(1)}`, width - 7 * size, 1.8 * size)
+  pen.fillText(numbers(`t = ${published.time.toFixed(1)}`), width - 7 * size, 1.8 * size)
   Object.assign(pen, {fillStyle: soft, font: `${0.95 * size}px ${font}`})
-  wrapped(pen, published.caption, width - 24).forEach((line, row) => {
+  wrapped(pen, t(published.caption), width - 24).forEach((line, row) => {
     pen.fillText(line, 12, height + (ABOVE + 1.25 * (row + 1)) * size, width - 24)
   })
 }
@@ -87,8 +89,8 @@ let running = null
 export function toggleRecording(button, plots) {
   const types = TYPES.filter((type) => window.MediaRecorder?.isTypeSupported(type))
   if (running) running.stop()
-  else if (!types.length) notify(["This browser cannot record video. The command ratchet-lab record can."], true)
-  else if (!layout(plots).placed.length) notify(["There is no plot on show to record."], true)
+  else if (!types.length) notify([t("This browser cannot record video. The command ratchet-lab record can.")], true)
+  else if (!layout(plots).placed.length) notify([t("There is no plot on show to record.")], true)
   else start(button, plots, types)
 }
 
@@ -104,7 +106,7 @@ function start(button, plots, [type, ...others]) {
     last = now
     if (seconds >= LONGEST - 0.1) return recorder.stop()
     paint(canvas, plots)
-    const text = `Stop 0:${String(Math.floor(seconds)).padStart(2, "0")}`
+    const text = t("Stop {time}", {time: `0:${String(Math.floor(seconds)).padStart(2, "0")}`})
     if (button.textContent !== text) button.textContent = text
   }
   // A hidden tab computes nothing, so it would film a still.
@@ -130,7 +132,7 @@ function start(button, plots, [type, ...others]) {
     // A browser may offer an encoder that it then cannot start.
     if (failed && !chunks.length && others.length) start(button, plots, others)
     else if (chunks.length) save(chunks, type, seconds)
-    else notify([failed ? "This browser's video encoder failed." : "The recording was too short to hold a picture."], true)
+    else notify([failed ? t("This browser's video encoder failed.") : t("The recording was too short to hold a picture.")], true)
   }
   show(true)
   recorder.start()
