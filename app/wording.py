@@ -94,6 +94,8 @@ def _regime_sentence(model: str, items: tuple[tuple[str, Any], ...]) -> str:
 
 def _plane_sentence(p: Values) -> str:
     speed, radius = orbits.cruising_speed(p), orbits.orbit_radius(p)
+    if any(p[kind] for kind in FORMS) and p["box"] == "open" and not p["spring"]:
+        return "Particles wander off from an open plane. To keep them, make the box periodic."
     if speed is None:
         return "Particles fill their depots on the food, and live off them elsewhere."
     if radius:
