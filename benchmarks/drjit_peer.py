@@ -219,7 +219,8 @@ class DrJit:
         last = dr.opaque(UInt32, steps)
         phasor = (dr.opaque(Float, part(pace * self._time)) for part in (math.cos, math.sin))
         start = (dr.zeros(UInt32, len(self._base)), *phasor, self._random, *self._state)
-        end = dr.while_loop(start, lambda index, *_: index < last, body, mode="symbolic")
+        loop: Any = dr.while_loop
+        end = loop(start, lambda index, *_: index < last, body, mode="symbolic")
         self._random, self._state, self._time = end[3], tuple(end[4:]), self._time + steps * h
         dr.eval(self._random, self._state)
         dr.sync_thread()

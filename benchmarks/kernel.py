@@ -42,7 +42,7 @@ SETUPS = {
     "plane": Scenario(model="plane"),
     "plane, 8 discs": Scenario(model="plane", parameters=SCENES["8 obstacles"][0]),
 }
-_TRACKS = {
+_TRACKS: dict[str, dict[str, Any]] = {
     "smooth": {"track": "smooth"},
     "smooth, 16 harmonics": {"harmonics": 16},
     "formula": {"formula": "U0 exp(sin(2pi x/L)) / 2.35"},

@@ -8,24 +8,25 @@ vector of doubles takes part, everything is widened to it, so one step serves bo
 
 import operator
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils, config
 from numba.core.codegen import get_host_cpu_features
 from numba.core.typeconv import Conversion
+from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import (
     intrinsic,
     lower_builtin,
     lower_cast,
     models,
     register_model,
-    type_callable,
 )
 
 WIDEST = 32
-_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+_CHOSEN = getattr(config, "CPU_FEATURES", None)
+_FEATURES = get_host_cpu_features() if _CHOSEN is None else _CHOSEN
 # With AVX-512 two registers, so that one works while the other waits. Other processors have too
 # few registers for that.
 WIDTH = WIDEST if "+avx512f" in _FEATURES else 8
@@ -94,6 +95,21 @@ def _spread(context: Any, builder: Any, value: Any, given: Any, wanted: Vector) 
     return builder.shuffle_vector(first, empty, ir.Constant(_LLVM[WORDS], [0] * WIDTH))
 
 
+def _declare(function: Any, typer: Callable[..., Any], operands: int) -> None:
+    """Tell numba the type of a function's result, which `typer` gives for vectors only."""
+
+    class Template(AbstractTemplate):
+        key = function
+        # So it is asked first, and not after a dozen that are about arrays, strings and dates.
+        metadata: ClassVar[dict[str, str]] = {"target": "cpu"}
+
+        def generic(self, args: Any, _keywords: Any) -> Any:
+            result = len(args) == operands and typer(*args)
+            return signature(result, *args) if result else None
+
+    infer_global(function, types.Function(Template))
+
+
 def _binary(functions: list[Any], emitters: dict[Vector, Any], result: Vector | None) -> None:
     """Teach numba an operator between two vectors, or between a vector and a scalar."""
     if FLOATS in emitters:
@@ -114,7 +130,7 @@ def _binary(functions: list[Any], emitters: dict[Vector, Any], result: Vector | 
         return emitters[kind](builder, *(_spread(context, builder, *pair, kind) for pair in pairs))
 
     for function in functions:
-        type_callable(function)(lambda _context: typer)
+        _declare(function, typer, 2)
         lower_builtin(function, Vector, Vector)(lower)
         for scalar in (types.Number, types.Boolean):
             lower_builtin(function, Vector, scalar)(lower)
@@ -179,7 +195,7 @@ def _unary(
     function = function or compiled_only
     if given == FLOATS:
         _unary(DOUBLES, wide_result if result == FLOATS else result, emit, function)
-    type_callable(function)(lambda _context: lambda value: result if value == given else None)
+    _declare(function, lambda value: result if value == given else None, 1)
     lower_builtin(function, given)(lambda _context, builder, _sig, args: emit(builder, *args))
     return function
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .compiling import compiled, fingerprint, inline
 from .lanes import WIDTH, Floats, lane_bits, where
-from .memory import copy_column, load, load_rows, rows_from, store, store_rows, take_bits
+from .memory import bundled, copy_column, load, load_rows, rows_from, store, store_rows, take_bits
 from .motion import Constants, Position
 from .noise import fill_noise
 from .pipeline import Lean
@@ -123,8 +123,8 @@ def _advance(
     With `quick`, a block first takes the model's branch-free quick step. The few particles for
     which that fails are gathered, as they were before it, and take the full step side by side.
     """
-    p = _Constants(*constants)
-    straight, curved = _Constants(0.0, *constants[1:]), _Constants(1.0, *constants[1:])
+    p, rest = bundled(_Constants(*constants)), constants[1:]
+    straight, curved = bundled(_Constants(0.0, *rest)), bundled(_Constants(1.0, *rest))
     rows, channels = len(_ROWS), len(_NOISE_ROWS)
     block, spare = _batch(scratch, 0, rows, channels), _batch(scratch, 1, rows, channels)
     kept, doubts, lanes = rows_from(scratch[0], 2 * rows, _COLUMNS), scratch[3], scratch[4]
@@ -160,11 +160,9 @@ def _advance(
 
 @inline
 def _batch(scratch: tuple[NDArray[Any], ...], number: int, rows: int, channels: int) -> Batch:
-    return Batch(
-        rows_from(scratch[0], number * rows, _COLUMNS),
-        rows_from(scratch[1], number, _COLUMNS),
-        rows_from(scratch[2], number * channels, _COLUMNS),
-    )
+    state = rows_from(scratch[0], number * rows, _COLUMNS)
+    noise = rows_from(scratch[2], number * channels, _COLUMNS)
+    return bundled(Batch(state, rows_from(scratch[1], number, _COLUMNS), noise))
 
 
 @inline

@@ -5,7 +5,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import intrinsic, models, register_model
 
 from .lanes import _LLVM, FLOATS, WIDTH, WORDS, Vector
 
@@ -133,3 +133,32 @@ def rows_from(_typing: Any, array: Any, row: Any, columns: Any) -> Any:
         return builder.insert_value(known, start, places("data"))
 
     return array(array, types.intp, types.intp), lower
+
+
+class _Bundle(types.NamedTuple):
+    """A named tuple that a call passes as one value, and not taken apart into dozens."""
+
+    def __init__(self, plain: Any) -> None:
+        super().__init__(plain.types, plain.instance_class)
+        self.name = f"Bundle({self.name})"
+
+    @property
+    def mangling_args(self) -> tuple[str, tuple[int]]:
+        return "Bundle", (self._code,)
+
+
+@register_model(_Bundle)
+class _BundleModel(models.TupleModel):
+    def get_argument_type(self) -> Any:
+        return self.get_value_type()
+
+    def as_argument(self, _builder: Any, value: Any) -> Any:
+        return value
+
+    from_argument = as_argument
+
+
+@intrinsic
+def bundled(_typing: Any, plain: Any) -> Any:
+    """The same named tuple, in a form with which calls compile faster."""
+    return _Bundle(plain)(plain), lambda _context, _builder, _signature, args: args[0]

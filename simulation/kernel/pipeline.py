@@ -4,6 +4,7 @@ Numba would optimise each small function three times and turn it into machine co
 so again in every caller. Here that happens once, for the whole kernel.
 """
 
+import gc
 from typing import Any, ClassVar
 
 from llvmlite import binding as llvm
@@ -71,6 +72,16 @@ class Lean(compiler.CompilerBase):
     """The `pipeline_class` of a kernel."""
 
     lowering: ClassVar[Any] = _LowerWhole
+
+    def compile_extra(self, func: Any) -> Any:
+        """Compile without the garbage collector, which would walk numba's objects many times."""
+        was_on = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile_extra(func)
+        finally:
+            if was_on:
+                gc.enable()
 
     def define_pipelines(self) -> list[PassManager]:
         """Numba's usual passes, but for the needless ones."""
