@@ -34,10 +34,15 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     shared.add_precision(parser)
 
 
-def _current(value: float, error: float) -> str:
+def _digits(result: Result) -> int:
+    """Decimals enough for a speed, also where the units make the period tiny."""
+    return 5 + max(0, -math.floor(math.log10(result.scenario.parameters["L"])))
+
+
+def _current(value: float, error: float, least: int) -> str:
     if math.isnan(error):
-        return f"{value:+.5f} +- unknown"
-    digits = max(5, 1 - math.floor(math.log10(error))) if 0 < error < 5e-5 else 5
+        return f"{value:+.{least}f} +- unknown"
+    digits = max(least, 1 - math.floor(math.log10(error))) if 0 < error < 5e-5 else least
     return f"{value:+.{digits}f} +- {error:.{digits}f}"
 
 
@@ -47,14 +52,14 @@ def _describe(result: Result) -> str:
         del others["load_efficiency"]
     del others["current"]
     lines = [
-        f"current  {_current(result.current, result.current_error)}"
+        f"current  {_current(result.current, result.current_error, _digits(result))}"
         f"  (t = {result.t_burn:g} to {result.t_end:g})",
         *(
-            [f"current2 {_current(*result.measured['current2'])}"]
+            [f"current2 {_current(*result.measured['current2'], _digits(result))}"]
             if others.pop("current2", 0)
             else []
         ),
-        f"mean v   {result.mean_v:+.5f}",
+        f"mean v   {result.mean_v:+.{_digits(result)}f}",
         *([] if result.mean_e is None or "mean_e" in others else [f"mean e   {result.mean_e:.5f}"]),
         f"dt       {result.dt:g}  ({result.scenario.method} method)",
     ]
@@ -66,7 +71,7 @@ def _describe(result: Result) -> str:
 
 
 def _verdict(check: StepCheck) -> str:
-    half = f"at dt = {check.half.dt:g}: {check.half.current:+.5f}"
+    half = f"at dt = {check.half.dt:g}: {check.half.current:+.{_digits(check.half)}f}"
     if check.agrees is None:
         return f"{half}. There is no verdict, as the error is unknown."
     if check.agrees:
