@@ -1,12 +1,15 @@
 """The Record button, judged by decoding what it saves."""
 
+import time
+
 import av
-import pytest
 
 # Playwright's own Chromium has no H.264, and then gives WebM both times.
 NO_MP4 = """() => {
     const supported = MediaRecorder.isTypeSupported
     MediaRecorder.isTypeSupported = (type) => !type.includes("mp4") && supported(type)
+    const start = MediaRecorder.prototype.start  // in slices it leaves out the length, as others do
+    MediaRecorder.prototype.start = function () { start.call(this, 500) }
 }"""
 SKIP_A_MINUTE = """() => {
     const now = performance.now.bind(performance)
@@ -26,6 +29,7 @@ def test_a_recording_plays_with_its_length_and_ends_by_itself(visit):
     has_mp4 = lab.page.evaluate("MediaRecorder.isTypeSupported('video/mp4;codecs=avc1')")
     button = lab.page.locator("[data-act=record]")
     for suffix in ("mp4" if has_mp4 else "webm", "webm"):
+        began = time.monotonic()
         lab.press("Record")
         lab.page.wait_for_function(FILMED, arg=2)
         with lab.page.expect_download() as pending:
@@ -34,7 +38,8 @@ def test_a_recording_plays_with_its_length_and_ends_by_itself(visit):
         assert b"moof" not in pending.value.path().read_bytes()[:4000]  # not in fragments
         with av.open(pending.value.path()) as video:
             frames, seconds = list(video.decode()), video.duration / av.time_base
-        assert seconds == pytest.approx(frames[-1].time, rel=0.5)
+        assert 0 < frames[-1].time - frames[0].time <= seconds + 0.5
+        assert seconds < time.monotonic() - began
         first, last = (frames[at].to_ndarray(format="gray").astype(int) for at in (0, -1))
         assert (abs(last - first) > 50).sum() > 200
         lab.page.evaluate(NO_MP4)
