@@ -92,7 +92,9 @@ def _expected(
         expected.sources["theory"] = {"x": v, "y": curve}
         expected.tables.append(Table("p(v)", {"v": v, "density": curve}))
         exact = passive or p["mu"] == 0
-        expected.legend.append(Key("theory" if exact else "theory, approximate", [palette.INK]))
+        expected.legend.append(
+            Key("theory, exact" if exact else "theory, approximate", [palette.INK])
+        )
     return expected
 
 

@@ -20,7 +20,7 @@ def test_theory_follows_the_sliders(visit):
     eventually(lambda: set(lab.column("bifurcation", "rings", "x")) == {14})
     assert lab.table("bifurcation")[0]["model"] == "depot"
     lab.choose("Preset", "Fast depot on level ground")
-    expect(lab.plot("histogram")).to_contain_text("p(v), exact")
+    expect(lab.plot("histogram")).to_contain_text("theory, exact")
     lab.choose("Preset", "Rocking ratchet")
     expect(page.locator(".equation svg")).to_have_count(1)
     expect(lab.plot("friction")).to_be_hidden()
@@ -67,7 +67,7 @@ def test_attractors(visit):
     lab.click_at("phase", -2, 2)
     expect(lab.plot("phase")).to_contain_text("ends running right")
     lab.press("Attractors")
-    expect(lab.plot("basins")).to_contain_text("running right")
+    expect(lab.plot("basins")).to_contain_text("runs right")
     before = eventually(lambda: lab.column("separatrix", "lines", "xs"))
     assert len(before) == 2
     lab.plot("separatrix").locator(".canvas").press("ArrowRight")
@@ -80,7 +80,7 @@ def test_attractors(visit):
     lab.type("e", "2")
     lab.type("d2", "0.5")
     expect(lab.plot("basins")).to_contain_text("Basins at e = 2")
-    expect(lab.plot("basins")).to_contain_text("bound")
+    expect(lab.plot("basins")).to_contain_text("stays in a well")
     lab.press("Launch")
     expect(lab.notice).to_contain_text("ends up bound")
 
