@@ -74,7 +74,8 @@ def friction_plot(p: Values) -> Plot:
 def bifurcation_plot(scenario: Scenario, job: Job) -> Plot:
     """The stationary velocities on both flanks against d2, with the present ones ringed."""
     model, now = scenario.model, scenario.parameters
-    x_axis = Axis("conversion d₂", min(0.01, now["d2"] or 0.01), CONVERSION.high)
+    beyond_slider = 4 * CONVERSION.high  # leaves room for the words of the last mark
+    x_axis = Axis("conversion d₂", min(0.01, now["d2"] or 0.01), beyond_slider)
     present = max(now["d2"], x_axis.low)
     grid = np.unique([*np.geomspace(x_axis.low, x_axis.high, 120), present])
     solid, dashed, rings, tables = [], [], [], []
