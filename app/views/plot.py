@@ -122,7 +122,8 @@ def round_range(low: float, high: float, margin: float = 0.1) -> tuple[float, fl
 class SteadyRange:
     """Follows data without jitter: it widens at once, and narrows only after a lasting lull."""
 
-    _LULLS = ((2, 0.03), (5, 0.15), (24, 0.45))  # for so many frames, under this share of the range
+    # For so many frames, under this share of the range.
+    _LULLS = ((1, 0.03), (2, 0.15), (5, 0.3), (24, 0.45))
 
     def __init__(self, margin: float = 0.12) -> None:
         self._margin = margin
