@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs the two programs that the tests drive, Chromium and nginx, where they are missing.
+# Installs the programs that the tests drive, Chromium, Firefox and nginx, where they are missing.
 # Usage: install-tools.sh [PYTHON]. With a Python that has Playwright, that can stand in for apt.
 set -eu
 PATH="$PATH:/usr/sbin"
@@ -11,6 +11,10 @@ has nginx || missing="nginx-light"
 # Ubuntu's chromium package is a stub, so only Debian's is taken.
 if ! has "${CHROMIUM:-chromium}" && grep -qs '^ID=debian' /etc/os-release; then
     missing="$missing chromium fonts-dejavu-core"
+fi
+has_firefox() { has "${FIREFOX:-firefox-esr}" || has firefox; }
+if ! has_firefox && grep -qs '^ID=debian' /etc/os-release; then
+    missing="$missing firefox-esr"
 fi
 
 if [ -n "$missing" ] && has apt-get; then
@@ -24,4 +28,5 @@ fi
 
 [ $# -gt 0 ] || exit 0
 has "${CHROMIUM:-chromium}" || "$1" -m playwright install --with-deps chromium
+has_firefox || echo "One test needs Firefox, and will fail. Install it, or name it in FIREFOX." >&2
 has nginx || { echo "The tests need nginx. Install it, as with: brew install nginx" >&2; exit 1; }

@@ -152,6 +152,10 @@ def _density(p: Values) -> Kinetic:
     )
 
 
+def _has_patch(p: Values) -> bool:
+    return p["patch_width"] < 1
+
+
 MODEL = Model(
     name="depot",
     title="Energy depot",
@@ -174,7 +178,7 @@ MODEL = Model(
         shared.MASS,
         shared.DEPOT_TIME,
         conversion.EFFICIENCY,
-        Parameter("patch_start", "x₁/L", "Feeding patch start", 0.0, 0, 1),
+        Parameter("patch_start", "x₁/L", "Feeding patch start", 0.0, 0, 1, applies=_has_patch),
         Parameter("patch_width", "w/L", "Feeding patch width", 1.0, 0.01, 1, limits=(1e-4, 1)),
         *SHAPE,
     ),

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-_SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 
 SCREENS = {  # width, height, and whether in projector mode
     "laptop": (1366, 768, False),
@@ -15,7 +15,7 @@ SCREENS = {  # width, height, and whether in projector mode
 
 def illegible(page):
     """What is wrong with the texts of the page as it stands, or of its open dialog."""
-    return page.evaluate(_SCRIPT)
+    return page.evaluate(SCRIPT)
 
 
 def use_screen(page, name):
