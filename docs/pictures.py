@@ -1,6 +1,6 @@
 """Paints the gallery's scenes and the README's film, from runs of the engine.
 
-python docs/pictures.py [film] [PRESET ...]      without names, all of them
+python -m docs.pictures [film] [PRESET ...]      without names, all of them
 """
 
 import sys

@@ -16,7 +16,7 @@ from tests.support import ROOT
 def test_the_gallery_has_every_preset_once_with_a_small_picture():
     assert sorted(name for names in QUESTIONS.values() for name in names) == sorted(presets())
     sizes = {path.stem: path.stat().st_size for path in (ASSETS / "web" / "scenes").glob("*.webp")}
-    assert sizes.keys() == presets().keys(), "Run docs/pictures.py"
+    assert sizes.keys() == presets().keys(), "Run python -m docs.pictures"
     assert max(sizes.values()) < 25_000
     assert (ROOT / "docs" / "reversal.gif").stat().st_size < 2_000_000
 
@@ -48,7 +48,7 @@ def test_a_mark_says_on_which_side_particles_run(name):
         ("flashing-random", {"period"}),
         ("diffusion", {"z_amplitude", "tau"}),
         ("giant-diffusion", {"period", "a", "U0"}),
-        ("plane-orbit", {"bounce", "a", "U0"}),
+        ("plane-orbit", {"bounce", "L", "a", "U0"}),
     ],
 )
 def test_settings_without_an_effect_are_hidden(scene, idle):

@@ -34,6 +34,7 @@ def test_axe_finds_nothing_serious(visit):
         "Attractors": "[data-place=basins]",
         "Share": ".qr",
         "Help": ".keys",
+        "Gallery of scenes": "#scenes img",
         "Figures": "#figure-1 img",
     }
     for name, sign in shown.items():
