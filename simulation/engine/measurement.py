@@ -69,8 +69,6 @@ def run(
     if not scenario.uses_particles:
         from .density.measuring import run_density  # SciPy is slow to import
 
-        if max_work is not None:
-            raise InputError("max_work counts particle-steps, and fokker-planck takes none.")
         return run_density(scenario, samples, report, wanted.error if wanted else None)
     if wanted is None:
         return _run(scenario, threads, samples, report)

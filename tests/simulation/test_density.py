@@ -1,6 +1,7 @@
 """The Fokker-Planck solvers against exact results, the reference tables and the particles."""
 
 import csv
+import json
 import pickle
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from app.cli import main
 from simulation import Change, Ensemble, InputError, Scenario, check_step, run, sweep, theory
 from simulation.engine.density import march, solution
 from simulation.engine.density.companion import Companion
@@ -212,6 +214,16 @@ def test_checks_sweeps_and_pickles_work_as_with_particles():
     assert same.current == check.full.current
     assert mirrored.current == pytest.approx(-same.current, rel=1e-6)
     assert "cycles of the drive" in run(setup.with_settings(t_end=640)).notes[-1]
+
+
+def test_the_commands_take_the_method(tmp_path, capsys):
+    method = ["--method", "fokker-planck"]
+    main(["run", *method, "--preset", "flashing", "--error", "2e-5", "--json"])
+    printed = json.loads(capsys.readouterr().out)
+    assert printed["error_reached"]
+    assert printed["current"] == pytest.approx(0.03739, abs=1e-4)
+    assert main(["sweep", *method, "--vary", "D=0.1,1e-6", "--out", str(tmp_path / "a.csv")]) != 0
+    assert "At D = '1e-06': No Fokker-Planck grid" in capsys.readouterr().err
 
 
 def test_importing_the_engine_does_not_load_the_solvers():

@@ -51,7 +51,8 @@ def cells_wanted(form: Kinetic, track: Track) -> float:
     # The share of the track that Boltzmann's density covers. A motor spreads the mass further.
     covered = np.exp((heights.min() - heights) * (form.friction / form.noise)).mean()
     count = np.clip(1.5 / covered, 48, 64 if form.power or form.random else 128)
-    if form.period and track.kinks:  # rocked particles linger at the kinks
+    # Particles linger at the kinks if they are rocked, or if a flank can turn them back.
+    if track.kinks and (form.period or (form.ridge and not has_high_ridge(form, track))):
         count = max(count, 96)
     return max(count, min(4 * track.length / track.feature, 256))
 
@@ -80,6 +81,12 @@ class VelocityAxis:
             slope = self._even + self._crowding / np.hypot(v, self._width)
             v += (indices - self._index(v)) / slope
         return v
+
+
+def has_high_ridge(form: Kinetic, track: Track) -> bool:
+    """Whether no slope can push a particle over the pump's ridge, so that only noise turns it."""
+    ridge = form.ridge
+    return ridge is not None and form.mass * ridge.rate * ridge.width / 2 > track.steepest
 
 
 def longest_step(form: Kinetic, track: Track, speed: float) -> float:

@@ -18,7 +18,7 @@ from scipy import sparse
 from ...language.parameters import Values
 from ...models.fokker_planck import Kinetic
 from ...tracks import Track
-from .extent import Extent, VelocityAxis, cells_wanted, longest_step
+from .extent import Extent, VelocityAxis, cells_wanted, has_high_ridge, longest_step
 from .scheme import KEPT, Demands, Resolution, Scheme, Shelf, cells_in_x, chain, start_in_x
 from .stencils import (
     Array,
@@ -153,8 +153,8 @@ class KineticScheme(Scheme):
         harmonics = np.fft.rfft(track.potential(x))[: count // 2 + 1] / _SAMPLES
         k = np.arange(len(harmonics)) * (2 * np.pi / track.length)
         forces = -np.fft.irfft(1j * k * harmonics, count)
-        if self._form.ridge and track.kinks:
-            # The harmonics overshoot at a kink, and the rare passages over a ridge magnify that.
+        if track.kinks and has_high_ridge(self._form, track):
+            # The harmonics overshoot at a kink. Rare passages over a ridge magnify that.
             # The mean force in each cell errs the other way.
             return (forces - np.diff(track.potential(np.arange(count + 1) * dx)) / dx) / 2
         return forces

@@ -19,6 +19,7 @@ MEMORY = 500e6  # bytes, for one solution
 RATIO = 1.5  # of each grid's fineness to that of the one before
 EDGE = 5e-4  # more mass than this at the edge calls for a wider grid
 NEGATIVE = 2e-3  # more mass than this below zero calls for a finer grid
+_OVERDRAFT = 2.0  # on the work planned for a grid, where the result needs it
 _WIDER = 1.3
 _WIDENINGS = 4
 _UNRESOLVED = (
@@ -81,15 +82,15 @@ class Ladder:
         guess = np.clip(1000 * fineness / scheme.block, 6, 25)
         return (self._blocks or guess) * scheme.block
 
-    def affords(self, fineness: float) -> bool:
-        """Whether a grid is within the limits on memory and work."""
-        return self.costliest(fineness)[0] <= 1
+    def affords(self, fineness: float, overdraft: float = 1.0) -> bool:
+        """Whether a grid is within the limit on memory, and `overdraft` times that on work."""
+        share, scheme = self.costliest(fineness)
+        return share <= overdraft and scheme.demands.memory <= MEMORY * self._effort
 
     def widen(self, fineness: float) -> bool:
         """Widen all grids, unless that would take far too much."""
         self.margin *= _WIDER
-        share, scheme = self.costliest(max(fineness, self.finest))
-        if share < 3 and scheme.demands.memory < MEMORY * self._effort:
+        if self.affords(max(fineness, self.finest), _OVERDRAFT):
             return True
         self.margin /= _WIDER
         return False
@@ -196,6 +197,9 @@ def solve(
         progress(shown := max(shown, start + share * (end - start)))
 
     while True:
+        # A grid that was slow to settle may have shown that the three cannot be finished.
+        if not ladder.affords(max(fineness, ladder.finest), 1.5 * _OVERDRAFT):
+            raise InputError(_UNRESOLVED)
         found = ladder.run(fineness, report)
         # On the coarsest grid, ripples alone may reach the edge.
         narrow = found.edge > (EDGE if currents else 20 * EDGE)
@@ -208,7 +212,7 @@ def solve(
             found = found._replace(error=error, tolerance=tolerance or found.tolerance)
             enough = error <= found.tolerance and found.marginals.negative <= NEGATIVE
             # A finer grid does not mend one that is too narrow.
-            if enough or found.edge > 10 * EDGE or not ladder.affords(fineness * RATIO):
+            if enough or found.edge > 10 * EDGE or not ladder.affords(fineness * RATIO, _OVERDRAFT):
                 break
         fineness *= RATIO
     if not (math.isfinite(found.error) and found.marginals.negative < 0.2):
