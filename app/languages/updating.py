@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterator
 from fnmatch import fnmatch
 from pathlib import Path
+from typing import Any, cast
 
 from babel.messages.catalog import Catalog
 from babel.messages.extract import extract_from_file
@@ -40,6 +41,7 @@ WORDS = (
     *("rest", "trapped", "bound", "stable", "sawtooth", "smooth", "formula"),
     *("phase", "histogram", "friction", "bifurcation", "sweep", "basins", "separatrix", "max"),
     *("fastest", "and", "as", "values", "log", "Fokker-Planck"),
+    *("depot", "motor", "slope", "velocity", "potential", "few", "many", "drive", "pinned"),
 )
 # and names of commands and messages that look like prose.
 NAMES = (
@@ -58,7 +60,8 @@ def _texts() -> Iterator[tuple[str, str]]:
         for path in sorted(ROOT.glob(pattern)):
             name = path.relative_to(ROOT).as_posix()
             if not any(fnmatch(name, unseen) for unseen in NOT_ON_THE_PAGE):
-                yield from ((str(found[1]), name) for found in extract_from_file(extractor, path))
+                found = extract_from_file(cast(Any, extractor), path)
+                yield from ((str(text), name) for _, text, *_ in found)
     yield from ((word, "app/languages/updating.py") for word in WORDS)
 
 
