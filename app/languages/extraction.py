@@ -18,7 +18,7 @@ Found = Iterator[tuple[int, None, str, list[str]]]  # as Babel wants: line, func
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _WORD = re.compile(r"(?<![\w\\.-])[A-Za-zé][a-zé]{2,}(?![\w(=])|\b(?:to|of|or|at|by|is|on|in|no) ")
-_NOT_PROSE = re.compile(r"\\[a-zA-Z(]|<\w+[ >]|^--|^\w+/\w|^[A-Z]\w+-[A-Z]|^[A-Z][a-z]+[A-Z]\w*$")
+_NOT_PROSE = re.compile(r"\\[a-zA-Z(]|<\w+[ >]|^--|^\w+/\w|^[A-Z][a-z]+[A-Z]\w*$")
 # What is given to these never reaches a visitor,
 _UNSEEN_CALLS = re.compile(r"(?<!Input)(?<!Divergence)Error$|^(log\..*|re\..*|print|.*\.opts)$")
 # and a single word in lower case does so only if it is given to these.

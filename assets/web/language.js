@@ -28,7 +28,9 @@ const translator = catalogue && new Translator(catalogue)
 const decimal = catalogue?.decimal ?? "."
 
 // Among right-to-left words, a number keeps its sign in front and a formula its order.
-const LEFT_TO_RIGHT = /[^\s\p{sc=Arabic}\p{sc=Hebrew}\p{M}،؛؟«»*`.,:;!()](?:[^\p{sc=Arabic}\p{sc=Hebrew}\p{M}،؛؟«»*`]*[^\s\p{sc=Arabic}\p{sc=Hebrew}\p{M}،؛؟«»*`.,:;!(])?/gu
+const RIGHT_TO_LEFT = /[\p{scx=Arabic}\p{sc=Hebrew}]/u
+const APART = "\\p{scx=Arabic}\\p{sc=Hebrew}«»*`"
+const LEFT_TO_RIGHT = new RegExp(`[^${APART}\\s.,:;!()](?:[^${APART}]*[^${APART}\\s.,:;!(])?`, "gu")
 function isolated(run) {
   const unopened = run.endsWith(")") && run.split(")").length > run.split("(").length
   return unopened ? `${isolated(run.slice(0, -1))})` : run.replace(/^(.*?)( \([^)]*|\)[^(]*\([^)]*)?$/s, "\u2066$1\u2069$2")
@@ -36,7 +38,7 @@ function isolated(run) {
 function directed(given) {
   if (catalogue.direction === "ltr") return given
   const text = given.replace(/[\u2066-\u2069]/g, "")
-  if (!/[\p{sc=Arabic}\p{sc=Hebrew}]/u.test(text)) return text.replace(/\S.*\S/, "\u2066$&\u2069")
+  if (!RIGHT_TO_LEFT.test(text)) return text.replace(/\S.*\S/, "\u2066$&\u2069")
   return `\u2067${text.replace(LEFT_TO_RIGHT, isolated)}\u2069`
 }
 
@@ -50,18 +52,19 @@ export function t(text, values) {
 
 export const numbers = (text) => (translator ? directed(translator.numbers(text)) : text)
 
-const NUMBER = /^\s*[-+−]?\d*[.,]\d+(e[-+]?\d+)?\s*$/i
-const GROUPED = /^\s*[-+−]?[1-9]\d{0,2}[.,]\d{3}\s*$/
+const NUMBER = /^\s*[-+−]?\d*[.,]?\d+(e[-+]?\d+)?\s*$/i
+const GROUPED = /^\s*[-+−]?[1-9]\d{0,2}\.\d{3}\s*$/
+const isNumeric = (text) => text.split(";").every((part) => NUMBER.test(part))
 
-// A field's value as it is shown. Formulas and lists stay as they are written.
-export const shownValue = (text) => (NUMBER.test(text) ? text.replace(".", decimal) : text)
+// A field's value as it is shown. Formulas, points and shapes stay as they are written.
+export const shownValue = (text) => (isNumeric(text) ? text.replaceAll(".", decimal) : text)
 
-// What was typed, for the server, which takes either decimal sign but leaves 1,000 undecided.
-// With a decimal comma that is one, and 1.000 is the doubtful one: it gives null.
+// What was typed, for the server, which would leave 1,000 undecided. With a decimal comma that is
+// one, and 1.000 is the doubtful one: it gives null.
 export function typedValue(typed) {
   const text = typed.replace(/[٠-٩۰-۹０-９]/g, (digit) => digit.charCodeAt(0) % 16).replace(/(?<=\d)[٫．。](?=\d)/g, ".")
-  if (decimal === "." || !GROUPED.test(text)) return text
-  return text.includes(".") ? null : text.replace(",", ".")
+  if (decimal === "." || !isNumeric(text)) return text
+  return GROUPED.test(text) ? null : text.replaceAll(decimal, ".")
 }
 
 const isEmphasis = (node) => node.nodeName in EMPHASIS && !node.children.length && !node.id && node.translate

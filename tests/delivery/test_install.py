@@ -80,6 +80,7 @@ def test_it_installs_whole_and_serves_beside_someones_own_app(package, source, t
     with served(command=command, **place) as server:
         assert b"Ratchet Lab" in fetch(server.url)
         assert fetch(server.url + "lab/web/main.js")
+        assert b"Hilfe" in fetch(server.url + "lab/languages/de.json")
         if package is wheel:
             table = ROOT / "tests" / "formats" / "sweep-1.csv"
             subprocess.run([home / "bin" / "python", "-c", NOTEBOOK, table], check=True, **place)
