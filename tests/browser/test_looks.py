@@ -63,6 +63,10 @@ def test_no_text_is_cut_off_or_overlaps(visit):
         expect(page.get_by_text(sign).first).to_be_visible()
         lab.pause()
         assert illegible_anywhere(page) == [], preset
+    use_screen(page, "laptop")
+    lab.press("Theory")
+    expect(lab.plot("bifurcation")).to_be_hidden()
+    expect(page.locator(".plot:visible")).to_have_count(3)  # live views fill the gaps
 
 
 def test_the_gallery_by_keyboard_and_a_question_for_a_sweep(visit):
