@@ -8,7 +8,7 @@ vector of doubles takes part, everything is widened to it, so one step serves bo
 
 import operator
 from collections.abc import Callable
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
@@ -101,7 +101,7 @@ def _declare(function: Any, typer: Callable[..., Any], operands: int) -> None:
     class Template(AbstractTemplate):
         key = function
         # So it is asked first, and not after a dozen that are about arrays, strings and dates.
-        metadata: ClassVar[dict[str, str]] = {"target": "cpu"}
+        metadata = {"target": "cpu"}  # noqa: RUF012
 
         def generic(self, args: Any, _keywords: Any) -> Any:
             result = len(args) == operands and typer(*args)

@@ -138,6 +138,8 @@ def rows_from(_typing: Any, array: Any, row: Any, columns: Any) -> Any:
 class _Bundle(types.NamedTuple):
     """A named tuple that a call passes as one value, and not taken apart into dozens."""
 
+    _code: int  # numba numbers every type
+
     def __init__(self, plain: Any) -> None:
         super().__init__(plain.types, plain.instance_class)
         self.name = f"Bundle({self.name})"

@@ -60,9 +60,8 @@ def test_firefox_runs_the_reversal(firefox, shared_server, tmp_path):
     url = shared_server.url.replace("localhost", "127.0.0.1")
     firefox.navigate(f"{url}?particles=1000&speed=100")
     value("addEventListener('error', ({message}) => (window.fault = message))")
-    wait(
-        "window.ratchetLab?.frames > 1 && document.querySelector('[data-form=main]:not([inert]) input') != null"
-    )
+    wait("window.ratchetLab?.frames > 1")
+    wait("document.querySelector('[data-form=main]:not([inert]) input') != null")
     find("#browse").click()
     find("#scenes [data-name=noise-reverses]").click()
     wait("ratchetLab.parameters.d2 == 14 && ratchetLab.current > 0.5")
