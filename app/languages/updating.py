@@ -40,7 +40,7 @@ WORDS = (
     *("Lab", "Theory", "Sweep", "Attractors", "Figures", "from", "to", "points", "curves"),
     *("rest", "trapped", "bound", "stable", "sawtooth", "smooth", "formula"),
     *("phase", "histogram", "friction", "bifurcation", "sweep", "basins", "separatrix", "max"),
-    *("fastest", "and", "as", "values", "log", "found", "unknown"),
+    *("fastest", "and", "as", "values", "log", "unknown"),
     *("depot", "motor", "slope", "velocity", "potential", "few", "many", "drive", "pinned"),
 )
 # and names of commands and messages that look like prose.

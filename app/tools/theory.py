@@ -58,7 +58,7 @@ def friction_plot(p: Values) -> Plot:
     if friction.min() < 0:
         sources["gain"] = {"x": v, "y": friction.clip(10 * y_axis.low, 0)}
         pushing.append(Key("negative: the motor wins", [palette.GREEN + "66"], "dot"))
-    title = "Friction" + (" once the depot has settled" if p["mu"] else "")
+    title = "Friction once the depot has settled" if p["mu"] else "Friction"
     table = Table("friction", {"v": v, "friction": friction})
     return Plot(
         "chart",

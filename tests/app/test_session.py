@@ -14,6 +14,7 @@ from app.runs.jobs import Jobs, Turnstile
 from app.runs.pace import Share
 from app.runs.store import Store
 from app.runs.wire import encode
+from app.views import cycles
 from app.views.display import Display
 from simulation import Ensemble, InputError, presets, run
 from simulation.language import parameters
@@ -83,14 +84,16 @@ def test_every_preset_fills_all_four_plots_and_their_tables(name):
         session.run.skip_to(period)  # no current is plotted before a whole cycle
         session.frame()
     for plot in session.plots.values():
-        assert any(np.size(columns.get("x", ())) for columns in plot.sources.values())
+        drawn = (columns.get("x", columns.get("grid", ())) for columns in plot.sources.values())
+        assert plot.motion or any(map(np.size, drawn))
         assert (
             "gamma0" in plot.to_csv(session.run.recording())
             or "gamma0" not in session.store.parameters
         )
 
 
-def test_frames_are_no_larger_for_a_million_particles():
+def test_frames_are_no_larger_for_a_million_particles(monkeypatch):
+    monkeypatch.setattr(cycles, "_found", {})  # attractors travel once, when they are known
     usual, huge = (len(Session(scenario(particles=count)).frame()) for count in (10_000, 1_000_000))
     assert huge <= usual * 1.1 < 8000
 

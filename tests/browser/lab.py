@@ -81,7 +81,7 @@ class Lab:
     def column(self, place, source, column):
         """What a Bokeh plot in the page holds."""
         script = f"""([place, source, column]) => Array.from(
-            {PLOT}?.model.document.get_model_by_name(source).data[column] ?? [],
+            {PLOT}?.model.document.get_model_by_name(source)?.data[column] ?? [],
             v => v.length && typeof v != 'string' ? Array.from(v) : v,
         )"""
         return self.page.evaluate(script, [place, source, column])

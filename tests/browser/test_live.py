@@ -132,12 +132,8 @@ def test_every_model_runs_with_its_own_controls(visit):
         expect(lab.page.locator("#sliders").get_by_role("slider")).to_have_count(
             sum(item.is_number and item.applies(shown) for item in model.parameters[: model.main])
         )
-        assert (
-            max(
-                lab.column("histogram", "rightward", "y") + lab.column("histogram", "leftward", "y")
-            )
-            > 0
-        )
+        bars = ["bars"] if model.plane else ["rightward", "leftward"]
+        eventually(lambda bars=bars: any(any(lab.column("histogram", one, "y")) for one in bars))
 
 
 @pytest.mark.parametrize(
