@@ -112,14 +112,17 @@ def every_track() -> None:
 def first_number() -> None:
     """`ratchet-lab run` with an empty cache, and then with a full one."""
     command = [sys.executable, "-c", "from app.cli import main; main(['run'])"]
+    pipes: Any = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     seconds = np.zeros((5, 2))
     for times in seconds:
         with tempfile.TemporaryDirectory() as cache:
             for index in range(2):
                 began = time.perf_counter()
                 environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-                subprocess.run(command, env=environment, check=True, capture_output=True)
-                times[index] = time.perf_counter() - began
+                with subprocess.Popen(command, env=environment, **pipes) as child:
+                    assert child.stdout
+                    assert child.stdout.readline(), "It printed nothing."
+                    times[index] = time.perf_counter() - began
     for state, median in zip(("an empty", "a full"), np.median(seconds, axis=0), strict=True):
         show(f"seconds to the first number, with {state} cache", median)
 

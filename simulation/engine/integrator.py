@@ -85,7 +85,9 @@ class Integrator:
         }
         uniform = int(stepping.uniform(p))
         self._draws = self.noises - uniform, uniform
+        plain = shortcut and shortcut.plain
         constants = {
+            "plain": float(plain(p, self.dt) if plain else True),
             **_track_constants(track_of(p)),
             **{name: float(value) for name, value in numbers.items()},
             "table": np.ascontiguousarray(stepping.table(p)),
@@ -94,7 +96,7 @@ class Integrator:
         with self._building:
             if (model, method) not in _kernels:
                 step = stepping.euler if method == "euler" else stepping.step
-                shape = len(model.fields), stepping.channels
+                shape = len(model.fields), stepping.channels, bool(plain)
                 _kernels[model, method] = build_kernel(
                     step, stages, list(constants), *shape, stepping.identity
                 )

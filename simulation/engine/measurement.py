@@ -21,6 +21,7 @@ from .statistics import FEW, exceeds, margin, moments
 Progress = Callable[[float], None]  # gets the share done, 0 to 1; may raise to cancel
 
 _MOST_STEPS = 1e12
+_FINEST_REACH = 6e-15  # of L; a phase in double precision rounds by up to 6e-17
 _LOOKS = 256  # at the particles, for what is averaged over time
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _SPREADING = {
@@ -191,6 +192,7 @@ def _run(scenario: Scenario, threads: int | None, samples: int, report: Progress
     notes = [
         _error_note(span),
         _step_note(ensemble),
+        _rounding_note(ensemble),
         drifting and drift_note(drift),
         period and _cycle_note(span, meter.since(halves[0]), period, ensemble.dt),
         _SPREADING.get(spreading) or (span.is_bounded and _BOUNDED),
@@ -263,6 +265,17 @@ def _step_note(ensemble: Ensemble) -> str | None:
     return (
         f"dt = {ensemble.dt:g} is far longer than the default step of {usual:g}, so the result may "
         "be wrong. Compare it with a run at half the step."
+    )
+
+
+def _rounding_note(ensemble: Ensemble) -> str | None:
+    p = ensemble.parameters
+    reach = abs(p["force"]) / (p.get("gamma0") or 1) * ensemble.dt / p["L"]
+    if not 0 < reach < _FINEST_REACH:
+        return None
+    return (
+        f"In one step the force moves a particle by {reach:.1g} of L, which even double precision "
+        "rounds by over 1%. Choose a longer step, a stronger force or a smaller L."
     )
 
 

@@ -19,7 +19,7 @@ from .pipeline import Lean
 BLOCK = 512  # particles that stay in the first-level cache for all the steps of one call
 _COLUMNS = BLOCK + 32  # rows a power of two apart would crowd each other out of the cache
 _FLUSH_EVERY = 32
-_NEGLIGIBLE = 1e-15
+_NEGLIGIBLE = 1e-15, 1e-100  # in single and in double precision
 
 Kernel = Callable[..., None]
 
@@ -65,6 +65,7 @@ _Constants: Any = None
 _ROWS: tuple[int, ...] = ()
 _FIELD_ROWS: tuple[int, ...] = ()
 _NOISE_ROWS: tuple[int, ...] = ()
+_HAS_PLAIN = False
 _STAGES = _STAGE = 0  # of the quick step: how many it has, and which this is
 
 
@@ -123,8 +124,8 @@ def _advance(
     With `quick`, a block first takes the model's branch-free quick step. The few particles for
     which that fails are gathered, as they were before it, and take the full step side by side.
     """
-    p, rest = bundled(_Constants(*constants)), constants[1:]
-    straight, curved = bundled(_Constants(0.0, *rest)), bundled(_Constants(1.0, *rest))
+    p, rest = bundled(_Constants(*constants)), constants[2:]
+    straight, curved = bundled(_Constants(1.0, 0.0, *rest)), bundled(_Constants(1.0, 1.0, *rest))
     rows, channels = len(_ROWS), len(_NOISE_ROWS)
     block, spare = _batch(scratch, 0, rows, channels), _batch(scratch, 1, rows, channels)
     kept, doubts, lanes = rows_from(scratch[0], 2 * rows, _COLUMNS), scratch[3], scratch[4]
@@ -136,7 +137,9 @@ def _advance(
             push, time, count = drive[index], times[index], size
             fill_noise(block.noise, draws, size, arrays[2], start // BLOCK)
             if quick:
-                if p.curved:  # two copies of the loop, so that neither asks
+                if _HAS_PLAIN and not p.plain:
+                    _quick_pass(p, push, time, block, size, kept, doubts)
+                elif p.curved:  # copies of the loop, in which these two need not be asked again
                     _quick_pass(curved, push, time, block, size, kept, doubts)
                 else:
                     _quick_pass(straight, push, time, block, size, kept, doubts)
@@ -154,7 +157,7 @@ def _advance(
                     copy_column((0,), spare.periods, slot, block.periods, lane)
                 _flush(spare.state, rows, count, np.inf)  # lest stale state slow a later step
             if (steps_before + index) % _FLUSH_EVERY == 0:
-                _flush(block.state, rows, size, _NEGLIGIBLE)
+                _flush(block.state, rows, size, _NEGLIGIBLE[block.state.itemsize // 8])
         _copy(_ROWS, block, 0, arrays, start, size)
 
 
@@ -207,11 +210,16 @@ def build_kernel(
     constant_names: Sequence[str],
     fields: int,
     channels: int,
+    has_plain: bool,
     identity: str = "",
 ) -> Kernel:
-    """The loop around one model's step; it compiles, or loads from the cache, on first call."""
+    """The loop around one model's step; it compiles, or loads from the cache, on first call.
+
+    The constants begin with `plain` and `curved`.
+    """
     own = {
         "_step": step,
+        "_HAS_PLAIN": has_plain,
         "_STAGES": len(stages),
         "_Constants": namedtuple("Constants", constant_names),
         "_ROWS": tuple(range(fields + 1)),

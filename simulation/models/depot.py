@@ -76,16 +76,30 @@ def step(p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats) -> P
     return x_next, v_next, e_next
 
 
-# The stages of `step` for uniform uptake, no kink and no stiffness.
+# The stages of `step` where there is no kink and no stiffness. In the plain case the uptake is
+# uniform and the depot drains gently.
 
 
 @inline
-def _quick_depot(
+def _quick_end(
     p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats
 ) -> tuple[Mask, Particle]:
     rate = drain(v * v, p.h / 2, p)
-    e_next = relax_gently(e, p.q0, rate, p.h / 2, p)
-    return above(rate, 1.0) | is_sudden(e, e_next, p), (x, v, e_next)
+    if p.plain:
+        return above(rate, 1.0), (x, v, relax_gently(e, p.q0, rate, p.h / 2, p))
+    if p.patch_width < 1:
+        e = relax(e, _uptake(x, p), v * v, p.h / 2, p)
+    else:
+        e = relax(e, p.q0, v * v, p.h / 2, p)
+    return above(0.0, e), (x, v, e)
+
+
+@inline
+def _quick_start(
+    p: Constants, forcing: Forcing, x: Position, v: Floats, e: Floats
+) -> tuple[Mask, Particle]:
+    doubt, after = _quick_end(p, forcing, x, v, e)
+    return doubt | is_sudden(e, after[2], p), after
 
 
 @inline
@@ -109,7 +123,7 @@ def _accurate_step(p: Values) -> float:
     return min(mechanical_step(p, p["eta"] * p["q0"]), conversion.exchange_step(p))
 
 
-def _quick_holds(p: Values, h: float) -> bool:
+def _is_plain(p: Values, h: float) -> bool:
     return p["patch_width"] == 1 and conversion.is_gentle(p, h)
 
 
@@ -188,7 +202,7 @@ MODEL = Model(
         accurate_step=_accurate_step,
         stable_step=friction_step,
         finest_change=_finest_change,
-        shortcut=Shortcut((_quick_depot, _quick_motion, _quick_depot), _quick_holds),
+        shortcut=Shortcut((_quick_start, _quick_motion, _quick_end), plain=_is_plain),
         euler=euler_step,
     ),
     depot=Depot(equivalent=lambda p: p, budget=_budget),

@@ -56,7 +56,9 @@ class Shortcut(NamedTuple):
     #: other, each for a whole block of particles, which is faster than one long chain of sums.
     step: Step | tuple[Step, ...]
     #: (p, h) -> whether the shortcut applies, and would serve most particles.
-    holds: Callable[[Values, float], bool]
+    holds: Callable[[Values, float], bool] = lambda *_: True
+    #: (p, h) -> `p.plain`, which marks a common and simpler case. It gets a loop of its own.
+    plain: Callable[[Values, float], bool] | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -37,6 +37,13 @@ def test_small_steps_without_inertia(noise):
     assert run(setup.with_settings(particles=8)).current == pytest.approx(0.01, rel=0.01)
 
 
+def test_a_force_too_weak_even_for_double_precision_is_owned_up_to():
+    weak, weaker = (run(scenario(**BARE, gamma0=1, force=f, t_end=100)) for f in (1e-10, 1e-16))
+    assert weak.current == pytest.approx(1e-10, rel=0.01, abs=0)
+    assert weaker.mean_v == pytest.approx(1e-16, rel=0.01, abs=0)
+    assert ["double precision" in " ".join(one.notes) for one in (weak, weaker)] == [False, True]
+
+
 def test_precision_follows_a_change_and_the_defaults_stay_single():
     ensemble = Ensemble(scenario(U0=0, particles=8))
     assert ensemble.columns()["phase"].dtype == np.float32
