@@ -38,11 +38,10 @@ def seed_generators(seed: np.random.SeedSequence, blocks: int) -> NDArray[np.int
 
 
 @inline
-def _next_word(generators: NDArray[np.int32], block: int) -> Words:
-    a, b, c, d = load_rows(generators, _WORDS, block * WIDEST)
+def _next_word(generator: Generator) -> tuple[Words, Generator]:
+    a, b, c, d = generator
     total, c, d = a + d, c ^ a, d ^ b
-    store_rows(generators, _WORDS, block * WIDEST, (a ^ d, b ^ c, c ^ (b << 9), d << 11 | d >> 21))
-    return (total << 7 | total >> 25) + a
+    return (total << 7 | total >> 25) + a, (a ^ d, b ^ c, c ^ (b << 9), d << 11 | d >> 21)
 
 
 @inline
@@ -67,10 +66,11 @@ def fill_noise(
     `draws` says how many rows get kicks, and how many after them get uniform numbers from 0 to 1,
     which resolve chances down to 5e-10.
     """
+    generator = load_rows(generators, _WORDS, block * WIDEST)
     for row in range(draws[0] + draws[1]):
         column = 0
         while column < count:
-            word = _next_word(generators, block)
+            word, generator = _next_word(generator)
             if row < draws[0]:
                 store(out, row, column, _kick(word))
                 store(out, row, column + WIDTH, _kick(word >> 8))
@@ -80,3 +80,4 @@ def fill_noise(
             else:
                 store(out, row, column, to_floats(word >> 1) * 2.0**-31)
                 column += WIDTH
+    store_rows(generators, _WORDS, block * WIDEST, generator)
