@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 import psutil
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, Page, Playwright, sync_playwright
 
 
 class Rig(NamedTuple):
@@ -78,6 +78,18 @@ def rates(page: Page, seconds: float) -> Rates:
     return Rates(*(gain / span for gain in gains))
 
 
+def chromium(playwright: Playwright) -> Browser:
+    """The one named in CHROMIUM, or the system's, or Playwright's."""
+    path = (
+        os.environ.get("CHROMIUM")
+        or shutil.which("chromium-headless-shell")
+        or shutil.which("chromium")
+    )
+    return playwright.chromium.launch(
+        executable_path=path, args=["--disable-gpu", "--disable-quic"]
+    )
+
+
 @contextmanager
 def rig() -> Iterator[Rig]:
     """Start both, with the server warm."""
@@ -96,11 +108,7 @@ def rig() -> Iterator[Rig]:
         try:
             assert server.stdout
             port = int(re.findall(r":(\d+)/", server.stdout.readline())[0])
-            path = os.environ.get("CHROMIUM") or shutil.which("chromium")
-            browser = playwright.chromium.launch(
-                executable_path=path, args=["--disable-gpu", "--disable-quic"]
-            )
-            running = Rig(psutil.Process(server.pid), port, browser)
+            running = Rig(psutil.Process(server.pid), port, chromium(playwright))
             running.open().close()
             running.settle()
             yield running

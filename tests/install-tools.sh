@@ -8,9 +8,10 @@ has() { command -v "$1" >/dev/null; }
 
 missing=""
 has nginx || missing="nginx-light"
-# Ubuntu's chromium package is a stub, so only Debian's is taken.
-if ! has "${CHROMIUM:-chromium}" && grep -qs '^ID=debian' /etc/os-release; then
-    missing="$missing chromium fonts-dejavu-core"
+# Ubuntu's chromium package is a stub, so only Debian's is taken. Its shell opens pages faster.
+has_chromium() { has "${CHROMIUM:-chromium-headless-shell}" || has chromium; }
+if ! has_chromium && grep -qs '^ID=debian' /etc/os-release; then
+    missing="$missing chromium-headless-shell fonts-dejavu-core"
 fi
 has_firefox() { has "${FIREFOX:-firefox-esr}" || has firefox; }
 if ! has_firefox && grep -qs '^ID=debian' /etc/os-release; then
@@ -27,6 +28,6 @@ if [ -n "$missing" ] && has apt-get; then
 fi
 
 [ $# -gt 0 ] || exit 0
-has "${CHROMIUM:-chromium}" || "$1" -m playwright install --with-deps chromium
+has_chromium || "$1" -m playwright install --with-deps chromium
 has_firefox || echo "One test needs Firefox, and will fail. Install it, or name it in FIREFOX." >&2
 has nginx || { echo "The tests need nginx. Install it, as with: brew install nginx" >&2; exit 1; }

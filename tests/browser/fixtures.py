@@ -1,11 +1,9 @@
 """Chromium, a server, and pages that visit it."""
 
-import os
-import shutil
-
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from benchmarks.rig import chromium
 from tests.browser.lab import Lab
 from tests.support import served
 
@@ -14,12 +12,9 @@ expect.set_options(timeout=60_000)
 
 @pytest.fixture(scope="session")
 def browser():
-    """The Chromium named in CHROMIUM, or the system's, or Playwright's. Without one, tests fail."""
-    path = os.environ.get("CHROMIUM") or shutil.which("chromium")
+    """Without a Chromium, tests fail."""
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=path, args=["--disable-gpu", "--disable-quic"]
-        )
+        yield chromium(playwright)
 
 
 @pytest.fixture(scope="session")
