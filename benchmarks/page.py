@@ -15,7 +15,8 @@ from .rig import Rig, rates, rig
 # From the mouse event to the animation frame after the one that painted the new value.
 _WATCH = """() => {
     const before = ratchetLab.parameters.d2
-    window.delay = new Promise(resolve => addEventListener("mousemove", event => {
+    window.delay = new Promise((resolve, reject) => addEventListener("mousemove", event => {
+        setTimeout(reject, 10000, "The move did not change d2.")
         const look = () => ratchetLab.parameters.d2 == before
             ? requestAnimationFrame(look)
             : resolve(performance.now() - event.timeStamp)
@@ -34,7 +35,7 @@ def _slider_delays(page: Page) -> list[float]:
     delays = []
     for trial in range(100):
         page.evaluate(_WATCH)
-        page.mouse.move(x + 10 * (1 + trial % 8), y)
+        page.mouse.move(x + 12 * (2 + trial % 7), y)
         delays.append(page.evaluate("delay"))
         page.wait_for_timeout(trial * 7 % 40)
     page.mouse.up()

@@ -17,7 +17,7 @@ from ..wording import differences
 from .pace import Share
 
 _SAME_GESTURE = 1.0  # seconds within which changes of one parameter share a mark
-_LONGEST_LAG = 1.5  # seconds of playing time that are made up after a stall
+_LONGEST_LAG = 2.0  # seconds of playing time that are made up after a stall
 _GLIMPSE_EVERY = 0.5  # simulated time; closer ones would not change the picture
 _PLANE_GLIMPSE_EVERY = 0.05  # there, a chord must not cut the corner of a collision
 

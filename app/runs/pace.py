@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from simulation.kernel.pool import core_count
 
-_FRAMES = 150.0  # a second, for the whole server; what they do not take goes to the simulation
+_FRAMES = 100.0  # a second, for the whole server; what they do not take goes to the simulation
 _FOLLOWER = 0.15  # the cost of sending a frame, in frames made
-_SHORTEST, _LONGEST = 1 / 12, 0.7  # seconds between frames
+_SHORTEST, _LONGEST = 1 / 12, 1.0  # seconds between frames
 _BYTES = 40_000  # a second, to one page
 _GLIMPSES = 600.0  # a second, for the whole server
 _FEWEST_GLIMPSES, _MOST_GLIMPSES = 6.0, 36.0  # a second, for one stream

@@ -40,7 +40,7 @@ export class Player {
     this.#frames = [...this.#frames.slice(1 - MOST_FRAMES), frame]
 
     // The server says when the next frame is due. A slow link may know better.
-    const gap = before?.status.playing ? Math.min(now - this.#arrivedAt, 1500) : 0
+    const gap = before?.status.playing ? Math.min(now - this.#arrivedAt, 2000) : 0
     this.#gap = Math.max(1000 * frame.seconds, gap, 0.9 * this.#gap)
     this.#arrivedAt = now
     if (!status.playing) this.#time = status.time

@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 from ..tracks.arena import arena_of
 from .ensemble import Ensemble
 from .quantities import Mark, species
+from .statistics import moments
 
-_SAMPLE = 2000  # particles whose scatter gives a record's error
+_SAMPLE = 2000  # particles that give a record's means, other than the current
+_SCATTER = 500  # and those whose scatter gives the current's error
 _SMOOTHING = 20.0  # the least time over which a record's current is averaged
 _LEGS = 6  # and the least number of records
 
@@ -61,6 +63,7 @@ class History:
     def __init__(self, ensemble: Ensemble, start: Mark) -> None:
         self._ensemble, self._last = ensemble, start
         self._stride = -(-len(start.x) // _SAMPLE) | 1  # odd, so as to meet both species
+        self._scatter_stride = -(-len(start.x) // _SCATTER) | 1
         self._legs: deque[_Leg] = deque()
         self._rows = np.empty((len(Record._fields), 64))
         self._count, self._period = 0, 0.0
@@ -91,17 +94,16 @@ class History:
         parts, way = species(ensemble.parameters), now.x - last.x
         way /= now.time - last.time
         means = [float(way[part].sum()) / max(len(way[part]), 1) for part in parts]
-        self._legs.append(
-            _Leg(last.time, now.time, [means[0], means[-1]], way[:: self._stride].copy())
-        )
+        velocities = way[:: self._scatter_stride].copy()
+        self._legs.append(_Leg(last.time, now.time, [means[0], means[-1]], velocities))
         since, weights = self._window(now.time)
         currents = weights @ np.array([leg.currents for leg in self._legs])
         sample = np.einsum("i,ij", weights, np.array([leg.velocities for leg in self._legs]))
         found = [math.nan] * 4
         for kind, part in enumerate(parts):
             if count := len(way[part]):
-                scatter = float(sample[part].std(ddof=1)) if count > 1 else math.nan
-                error = scatter / math.sqrt(count) if ensemble.noisy or math.isnan(since) else 0.0
+                error = math.sqrt(moments(sample[part]).variance / count)
+                error = error if ensemble.noisy or math.isnan(since) else 0.0
                 found[2 * kind : 2 * kind + 2] = currents[kind], error
         e = ensemble.columns(self._stride).get("e")
         mean_e = math.nan if e is None else float(e.mean())
