@@ -14,7 +14,7 @@ from typing import Any
 import panel as pn
 from bokeh.server.views.ws import WSHandler
 from tornado.web import HTTPError, RequestHandler
-from tornado.websocket import WebSocketHandler
+from tornado.websocket import WebSocketClosedError, WebSocketHandler
 
 from simulation import Scenario
 from simulation.models import MODELS
@@ -80,6 +80,12 @@ def routes(hub: Hub) -> list[Any]:
     ]
 
 
+def _worth_logging(record: logging.LogRecord) -> bool:
+    """Not if a tab was closed while a message of Bokeh's or Panel's was on its way."""
+    closed = record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError)
+    return not (closed or "connection was closed" in record.getMessage())
+
+
 @functools.cache
 def _suit_the_process() -> None:
     sys.setswitchinterval(_GIL_TURN)
@@ -89,11 +95,9 @@ def _suit_the_process() -> None:
     WSHandler.check_origin = (  # type: ignore[method-assign]
         lambda self, origin: WebSocketHandler.check_origin(self, origin) or listed(self, origin)
     )
-    # Both are routine: a tab closed while a message was on its way, and a widget sent back.
-    logging.getLogger("bokeh.server.views.ws").addFilter(
-        lambda record: "connection was closed" not in record.getMessage()
-    )
-    warnings.filterwarnings("ignore", "reference already known")
+    for name in ("bokeh.server.views.ws", "asyncio"):
+        logging.getLogger(name).addFilter(_worth_logging)
+    warnings.filterwarnings("ignore", "reference already known")  # a widget sent back
 
 
 def _get_ready(hub: Hub) -> None:

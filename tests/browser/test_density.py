@@ -23,7 +23,7 @@ def test_the_density_follows_the_sliders_and_says_when_it_cannot(visit):
 
     switch.uncheck()
     eventually(lambda: not lab.column("track", "solved", "y"))
-    assert "density" not in lab.link()
+    eventually(lambda: "density" not in lab.link())
     switch.check()  # it catches up while the particles are paused
     eventually(lambda: lab.column("current", "solved", "x") == lab.column("current", "line", "x"))
     lab.type("D", "0")

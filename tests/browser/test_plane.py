@@ -77,7 +77,7 @@ def test_shapes_are_edited_by_mouse_and_keys_with_undo_and_travel_in_links_and_f
     lab.type("Obstacles", "0:0:1;3:3")
     expect(lab.notice).to_contain_text("Shape 2 of obstacles, '3:3'")
     assert lab.status("parameters.obstacles") == "-3:3:1.5"
-    assert lab.link()["food"] == food
+    eventually(lambda: lab.link().get("food") == food)
     saved = from_json(lab.download("Save").decode())
     assert saved.changes[-1].parameters == {"food": food}
 

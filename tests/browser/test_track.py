@@ -59,4 +59,4 @@ def test_a_visitor_shapes_the_track(visit):
     assert lab.column("phase", "well", "x") == pytest.approx([-3])
     lab.choose("Shape", "Drawn by hand")
     page.wait_for_function("location.search.includes('track=drawn')")
-    assert lab.link()["points"] == drawing["points"]
+    eventually(lambda: lab.link().get("points") == drawing["points"])
