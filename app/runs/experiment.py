@@ -81,7 +81,7 @@ class Experiment:
         every = _PLANE_GLIMPSE_EVERY if self.ensemble.scenario.definition.plane else _GLIMPSE_EVERY
         parts = min(share.glimpses, steps, math.ceil(steps * dt / every))
         # Work is cut into parts even where time passes slowly, so that a request need not wait.
-        parts = max(parts, min(steps, int(steps / self._steps_per_second / 0.025)))
+        parts = max(parts, min(steps, int(steps / self._steps_per_second / 0.012)))
         glimpses, start = [glimpse(self.ensemble)], self.ensemble.time
         # A lone thread's own time does not stretch when others take the processor from it.
         clock = time.thread_time if share.threads == 1 else time.perf_counter
