@@ -13,7 +13,9 @@ from app.runs.wire import difference, encode
 from app.views.coarse import coarse
 from benchmarks.relay import Relay
 from tests.browser.lab import PLOT
-from tests.support import eventually, health, served
+from tests.support import ROOT, eventually, health, served
+
+KEPT = ROOT / "tests" / "formats" / "keepsake-1.json"
 
 # Every picture's time, with the particles and the track in it.
 WATCH = f"""() => new Promise((resolve) => {{
@@ -153,3 +155,19 @@ def test_a_cut_a_reload_and_a_restart_lose_nothing(visit):
             assert lab.column("current", "labels", "text") == [" d₂ = 7", " d₂ = 2"]
             lab.page.close()
     lab.faults[:] = [fault for fault in lab.faults if "WebSocket" not in fault]  # failed attempts
+
+
+def test_what_a_browser_kept_in_format_1_comes_back(visit, shared_server):
+    lab = visit("lab/health", moving=False)
+    lab.page.context.add_init_script(
+        f"""history.replaceState({{slot: "old"}}, "")
+        sessionStorage.setItem("ratchet-lab old", JSON.stringify({KEPT.read_text()}))"""
+    )
+    lab.page.goto(shared_server.url)
+    lab.wait("Math.abs(time - 54.95) < 1e-6 && parameters.d2 == 7")
+    now = state(lab)
+    assert now["marks"] == [" d₂ = 7"]
+    assert len(now["pin"][0]) == 39
+    assert now["sweep"] == pytest.approx([0.026617, -1.443968, -1.380788], abs=1e-6)
+    lab.press("Lessons")
+    expect(lab.page.locator("#lesson")).to_contain_text("Step 2 of")
