@@ -46,8 +46,10 @@ def _add(plot: Plot, label: str, sources: Mapping[str, Any], *tables: Mapping[st
 
 def _remark(seen: Seen) -> str:
     if seen.lagging:
-        return f"{_NAME} density, which lags: it is at t = {seen.time:.0f}"
-    return f"{_NAME} density, on a grid too coarse for detail" if seen.rough else f"{_NAME} density"
+        return f"Fokker-Planck density, which lags: it is at t = {seen.time:.0f}"
+    if seen.rough:
+        return "Fokker-Planck density, on a grid too coarse for detail"
+    return "Fokker-Planck density"
 
 
 class Overlay:

@@ -9,6 +9,8 @@ import {project} from "./solid.js"
 import {inked, pageStyle, restyle} from "./style.js"
 import {nextTurn} from "./turns.js"
 
+const UNSEEN_EVERY = 3000 // ms
+
 skipStyleLookups()
 localiseTicks()
 
@@ -54,6 +56,7 @@ export class Plot {
   #drawn = {}
   #inSight = false
   #filmed = false
+  #dueAt = 0
   #zoomed = false
   #fitting = false
   #work = Promise.resolve()
@@ -91,8 +94,16 @@ export class Plot {
   draw(content = this.content) {
     this.content = content
     if (this.element.hidden !== !content) this.element.hidden = !content
-    this.#work = this.#work.then(() => this.content && this.shown && this.#paint(this.content)).catch(reportError)
+    this.#work = this.#work.then(() => this.content && this.#isDue() && this.#paint(this.content)).catch(reportError)
     return this.#work
+  }
+
+  // A plot that is scrolled out of sight is painted now and then, for screen readers and printing.
+  #isDue() {
+    if (this.shown) return true
+    if (performance.now() < this.#dueAt) return false
+    this.#dueAt = performance.now() + UNSEEN_EVERY
+    return this.element.offsetWidth > 0
   }
 
   restyle() {

@@ -91,6 +91,7 @@ def test_by_keyboard_alone(visit):
 
 def test_on_a_phone(visit):
     lab = visit(viewport={"width": 360, "height": 740}, has_touch=True, is_mobile=True)
+    expect(lab.plot("current").locator("h2")).to_have_text("Over time")  # far below the screen
     slider = lab.page.get_by_role("slider", name="Energy conversion")
     slider.evaluate("slider => slider.scrollIntoView({block: 'center'})")
     box, scrolled = slider.bounding_box(), lab.page.evaluate("scrollY")
