@@ -19,6 +19,8 @@ from .warming import is_warm, may_be_cold, warm_up
 
 _MOST_REQUESTS = 32
 _ANSWER_EVERY = 0.03  # seconds; the least between two frames that answer a lone visitor
+_GESTURE = 0.3  # seconds after a request, in which the next is likely and frames are kept brief
+_BRIEF = 0.008  # seconds of simulating
 _COMPILING = "Compiling this model for the server's processor. This takes a few seconds, once."
 
 Request = Callable[[Experiment], None]
@@ -142,7 +144,7 @@ class Stream:
         return (moving or was_playing) and any(page.ready for page in self.audience)
 
     async def _run(self) -> None:
-        last, speed = time.monotonic(), 0.0
+        last, speed, asked_at = time.monotonic(), 0.0, -_GESTURE
         while True:
             while not self._has_work(was_playing=speed > 0):
                 if not (speed and any(page.looking for page in self.audience)):
@@ -158,8 +160,9 @@ class Stream:
                     began, share = time.monotonic(), self._pace.share(self._frame_bytes)
                     elapsed, last = began - last if speed and not resumed else share.interval, began
                     speed = self._owner.speed
-                    if urgent:  # answer soon
-                        share = share._replace(seconds=min(share.seconds, 0.008))
+                    asked_at = began if urgent else asked_at
+                    if began < asked_at + _GESTURE:
+                        share = share._replace(seconds=min(share.seconds, _BRIEF))
                     await self._next_frame(speed, elapsed, share)
             except Exception as error:
                 self._experiment, speed = None, 0.0
