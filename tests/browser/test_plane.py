@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from simulation.formats.scenario_file import from_json
 from simulation.tracks.shapes import read_shapes
 from tests.browser.lab import PLOT
+from tests.support import eventually
 
 PIXEL = f"""([place, x, y]) => {{
     const view = {PLOT}, box = view.el.getBoundingClientRect()

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from simulation.tracks import track_of
 from simulation.tracks.drawn import read_points
+from tests.support import eventually
 
 
 def test_a_visitor_shapes_the_track(visit):
