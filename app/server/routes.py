@@ -1,7 +1,6 @@
 """The routes beside the page. All are under `lab/`, and the page names them relatively."""
 
 import asyncio
-import functools
 import gc
 import logging
 import sys
@@ -9,6 +8,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 import panel as pn
@@ -21,11 +21,11 @@ from simulation.models import MODELS
 
 from ..languages import catalogues
 from ..runs.warming import warm_up
-from ..views.blueprints import DECLARED, LIVE, blueprint
+from ..views.blueprints import DECLARED, LIVE
 from .channel import Channel
 from .handler import Guarded, send, zipped
 from .hub import Hub
-from .static import TYPES, Static, content, edition, files
+from .static import TYPES, Static, content, edition, files, stored_blueprint
 
 _GIL_TURN = 0.0005  # seconds; with Python's 5 ms, any busy thread would hold up every frame
 _IDLE = 1.0  # seconds
@@ -46,7 +46,7 @@ class _Blueprint(Guarded):
         if name not in DECLARED:
             raise HTTPError(404)
         lasting = "private" if self.get_argument("edition", "") == edition() else ""
-        send(self, await asyncio.to_thread(blueprint, name), TYPES[".json"], lasting)
+        send(self, await asyncio.to_thread(stored_blueprint, name), TYPES[".json"], lasting)
 
 
 class _Catalogue(Guarded):
@@ -86,7 +86,7 @@ def _worth_logging(record: logging.LogRecord) -> bool:
     return not (closed or "connection was closed" in record.getMessage())
 
 
-@functools.cache
+@cache
 def _suit_the_process() -> None:
     sys.setswitchinterval(_GIL_TURN)
     pn.config.browser_info = False
@@ -104,13 +104,13 @@ def _get_ready(hub: Hub) -> None:
     """Do now what visitors would otherwise wait for; what few of them need, only when idle."""
     warm_up(Scenario())
     for name in LIVE:
-        blueprint(name)
+        stored_blueprint(name)
     for name in files():
         if "mathjax" not in name:
             zipped(content(name))
     gc.freeze()  # Panel collects garbage after closed sessions; spare it the libraries' objects
-    chores: list[Callable[[], object]] = [functools.partial(blueprint, name) for name in DECLARED]
-    chores += [functools.partial(warm_up, Scenario(model=name)) for name in MODELS]
+    chores: list[Callable[[], object]] = [partial(stored_blueprint, name) for name in DECLARED]
+    chores += [partial(warm_up, Scenario(model=name)) for name in MODELS]
     for chore in chores:
         time.sleep(_IDLE)
         while hub.connected:  # the compiler holds the GIL, and would make their plots stutter

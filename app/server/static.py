@@ -1,5 +1,6 @@
 """The page's scripts, styles and pictures, at addresses that change with every upgrade."""
 
+import contextlib
 import functools
 import hashlib
 from importlib import metadata
@@ -10,7 +11,9 @@ import panel
 from tornado.web import HTTPError, RequestHandler
 
 from simulation.formats.assets import ASSETS
+from simulation.formats.output import write_whole
 
+from ..views.blueprints import blueprint
 from .handler import send
 
 # Not left to `mimetypes`: Windows' registry can map .js to text/plain, which browsers refuse.
@@ -23,6 +26,7 @@ TYPES = {
     ".csv": "text/csv; charset=utf-8",
     ".json": "application/json",
 }
+_CACHE = Path(__file__).with_name("__pycache__")
 
 
 @functools.cache
@@ -54,6 +58,20 @@ def edition() -> str:
     for path in sorted(path for path in sources if path.is_file()):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:12]
+
+
+@functools.cache
+def stored_blueprint(name: str, folder: Path = _CACHE) -> bytes:
+    """A blueprint, kept on disk for this edition where possible, as rendering is slow."""
+    path, stamp = folder / f"blueprint-{name}", edition().encode()
+    with contextlib.suppress(OSError):
+        if (stored := path.read_bytes()).startswith(stamp) and stored.endswith(stamp):
+            return stored[len(stamp) : -len(stamp)]
+    rendered = blueprint(name)
+    with contextlib.suppress(OSError):
+        folder.mkdir(exist_ok=True)
+        write_whole(path, stamp + rendered + stamp)
+    return rendered
 
 
 class Static(RequestHandler):

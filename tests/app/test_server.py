@@ -8,6 +8,8 @@ import psutil
 import pytest
 
 from app.runs.rooms import room_code
+from app.server.static import edition, stored_blueprint
+from app.views.blueprints import blueprint
 from benchmarks.client import Client
 from tests.support import COMMAND, ENVIRONMENT, eventually, health, served
 
@@ -144,6 +146,22 @@ def test_a_flood_of_commands_is_bounded(server):
         other.close()
 
     play(story())
+
+
+def test_a_stored_blueprint_is_used_only_if_it_is_whole_and_of_this_edition(tmp_path):
+    read, stamp = stored_blueprint.__wrapped__, edition().encode()
+    rendered = read("speeds", tmp_path)
+    (path,) = tmp_path.iterdir()
+    assert rendered == blueprint("speeds")
+    assert path.read_bytes() == stamp + rendered + stamp
+    for stored, used in (
+        (stamp + b"{}" + stamp, b"{}"),
+        (stamp + b"{", rendered),
+        (b"0" * 12 + b"{}" + b"0" * 12, rendered),
+    ):
+        path.write_bytes(stored)
+        assert read("speeds", tmp_path) == used
+    assert read("speeds", path / "no folder") == rendered
 
 
 def test_a_port_in_use_is_named(server):
