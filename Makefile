@@ -19,7 +19,7 @@ run: $(VENV)/has-app
 
 test:
 	@$(MAKE) --no-print-directory --jobs 4 packages lint kernels bytecode browser
-	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 lint: $(VENV)/has-test
 	$(BIN)/ruff check .

@@ -44,7 +44,11 @@ function field(send) {
   input.addEventListener("keydown", (event) => event.key === "Enter" && commit())
   return [input, ({value, refused}) => {
     const text = refused === undefined ? shownValue(value) : (typed ?? refused)
-    if (!edited && input.value !== text) input.value = text
+    if (!edited && input.value !== text) {
+      const selected = input === document.activeElement && input.selectionEnd > input.selectionStart
+      input.value = text
+      if (selected) input.select() // or what is typed next would be appended
+    }
     input.ariaInvalid = refused !== undefined
   }]
 }

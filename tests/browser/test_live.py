@@ -202,6 +202,17 @@ def test_a_saved_demonstration_replays_exactly(visit):
     assert other.table("current")[0]["title"] == "'=1+<i>1</i>"
 
 
+def test_typing_replaces_a_selected_text_even_if_the_server_has_just_changed_it(visit):
+    lab = visit("?particles=500&paused=1", moving=False)
+    lab.field("d2").select_text()
+    lab.page.get_by_label("Preset", exact=True).evaluate(
+        "list => { list.value = 'noise-reverses'; list.dispatchEvent(new Event('change')) }"
+    )
+    expect(lab.field("d2")).to_have_value("14")
+    lab.page.keyboard.type("3")
+    assert lab.field("d2").input_value() == "3"
+
+
 def test_a_bad_file_leaves_the_experiment_untouched(visit):
     lab = visit("?d2=4")
     for data, said in (
