@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulation import Ensemble
+from simulation.engine.quantities import sample_stride
 
 from .coarse import Coarse, coarse
 
@@ -25,7 +26,7 @@ class Glimpse(NamedTuple):
 
 def glimpse(ensemble: Ensemble) -> Glimpse:
     """The tracer particles now."""
-    stride = -(-ensemble.scenario.particles // TRACERS) | 1  # odd, to meet both of two species
+    stride = sample_stride(ensemble.scenario.particles, TRACERS)
     columns = {name: values.copy() for name, values in ensemble.columns(stride).items()}
     spread = ensemble.scenario.start.get("x_spread", 0) >= 1
     return Glimpse(ensemble.time, ensemble.drive, columns, spread)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..tracks.arena import arena_of
 from .ensemble import Ensemble
-from .quantities import Mark, species
+from .quantities import Mark, sample_stride, species
 from .statistics import moments
 
 _SAMPLE = 2000  # particles that give a record's means, other than the current
@@ -62,8 +62,8 @@ class History:
 
     def __init__(self, ensemble: Ensemble, start: Mark) -> None:
         self._ensemble, self._last = ensemble, start
-        self._stride = -(-len(start.x) // _SAMPLE) | 1  # odd, so as to meet both species
-        self._scatter_stride = -(-len(start.x) // _SCATTER) | 1
+        self._stride = sample_stride(len(start.x), _SAMPLE)
+        self._scatter_stride = sample_stride(len(start.x), _SCATTER)
         self._legs: deque[_Leg] = deque()
         self._rows = np.empty((len(Record._fields), 64))
         self._count, self._period = 0, 0.0

@@ -12,7 +12,7 @@ from ..language.parameters import Values
 from .ensemble import Ensemble
 from .history import History, Record
 from .meter import Meter, Spreading, upcoming
-from .quantities import QUANTITIES, Mark, Span
+from .quantities import QUANTITIES, Mark, Span, sample_stride
 from .scenario import Scenario
 from .statistics import Estimate, margin
 from .strobe import Strobe
@@ -96,7 +96,7 @@ class Watcher:
     def __init__(self, ensemble: Ensemble) -> None:
         self.ensemble = ensemble
         self._window: Window | None = None
-        self._stride = -(-ensemble.scenario.particles // SAMPLE) | 1  # odd, to meet both species
+        self._stride = sample_stride(ensemble.scenario.particles, SAMPLE)
         self._held: Mark | None = None
         self._trail: deque[tuple[float, float]] = deque(maxlen=_TRAIL)
         self._meter = Meter(ensemble)

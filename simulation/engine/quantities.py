@@ -35,6 +35,11 @@ def species(p: Values) -> tuple[slice, ...]:
     return (slice(0, None, 2), slice(1, None, 2)) if p.get("m2") else (slice(None),)
 
 
+def sample_stride(particles: int, most: int) -> int:
+    """The stride that picks at most so many particles. It is odd, to meet both species."""
+    return -(-particles // most) | 1
+
+
 @dataclass(frozen=True, eq=False)
 class Span:
     """The particles at two moments. A quantity is worked out when it is first asked for."""

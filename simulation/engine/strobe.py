@@ -6,6 +6,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from .ensemble import Ensemble
+from .quantities import sample_stride
 
 SAMPLE = 2000  # the most particles in a flash
 
@@ -15,7 +16,7 @@ class Strobe:
 
     def __init__(self, ensemble: Ensemble) -> None:
         self._ensemble = ensemble
-        self._stride = -(-ensemble.scenario.particles // SAMPLE) | 1  # odd, to meet both species
+        self._stride = sample_stride(ensemble.scenario.particles, SAMPLE)
         self._columns: dict[str, NDArray[Any]] | None = None
         self.look()
 
